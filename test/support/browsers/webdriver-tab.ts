@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto'
+import { waitFor } from '../wait-for.js'
+import type { Tab } from './driver.js'
+import type { WebDriverSession } from './webdriver.js'
+
+// A script that waited for its result would block every other command, so it waits in short turns.
+const collect = `
+  const done = arguments[arguments.length - 1]
+  const result = window.__results?.get(arguments[0])
+  if (!result) return done({ error: 'The page navigated away during an evaluation.' })
+  const turn = __setTimeout(() => done(null), 25)
+  result.then(value => ({ value }), error => ({ error: String(error) })).then(outcome => {
+    __clearTimeout(turn)
+    done(outcome)
+  })`
+
+const begin = (expression: string) => `
+  window.__setTimeout ??= setTimeout.bind(window)
+  window.__clearTimeout ??= clearTimeout.bind(window)
+  window.__results ??= new Map()
+  window.__results.set(arguments[0], ${expression})
+  ${collect}`
+
+type Outcome = { value: string } | { error: string } | null
+
+export async function openWebDriverTab(session: WebDriverSession, openWindows: Set<string>): Promise<Tab> {
+  const { handle } = await session.send<{ handle: string }>(session.firstWindow, 'POST', '/window/new', {
+    type: 'tab',
+  })
+  openWindows.add(handle)
+  const post = <T>(path: string, body: object) => session.send<T>(handle, 'POST', path, body)
+  const execute = <T>(script: string) => post<T>('/execute/sync', { script, args: [] })
+
+  async function navigate(path: string, body: object) {
+    await execute('window.__left = true')
+    await post(path, body)
+    const hasLoaded = () => execute("return !window.__left && document.readyState === 'complete'")
+    // A script fails if the document is replaced under it.
+    await waitFor('the page to load', () => !openWindows.has(handle) || hasLoaded().catch(() => false))
+    // WebKit shows its error page at this address.
+    if (await execute("return location.href === 'about:blank'")) throw new Error('The navigation failed.')
+  }
+
+  return {
+    goto: url => navigate('/url', { url }),
+    reload: () => navigate('/refresh', {}),
+    async evaluate(expression) {
+      const args = [randomUUID()]
+      let outcome = await post<Outcome>('/execute/async', { script: begin(expression), args })
+      while (!outcome) outcome = await post<Outcome>('/execute/async', { script: collect, args })
+      if ('error' in outcome) throw new Error(outcome.error)
+      return outcome.value
+    },
+    async close() {
+      if (openWindows.delete(handle)) await session.send(handle, 'DELETE', '/window')
+    },
+  }
+}

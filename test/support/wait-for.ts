@@ -1,0 +1,20 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+
+type Falsy = false | 0 | '' | null | undefined
+
+/** Polls until `probe` gives something truthy, and returns it. `what` ends the sentence "Timed out waiting for". */
+export async function waitFor<T>(
+  what: string | (() => string),
+  probe: () => T | Falsy | Promise<T | Falsy>,
+  timeoutMs = 60_000,
+): Promise<T> {
+  const deadline = performance.now() + timeoutMs
+  for (;;) {
+    const value = await probe()
+    if (value) return value
+    if (performance.now() > deadline) {
+      throw new Error(`Timed out waiting for ${typeof what === 'string' ? what : what()}`)
+    }
+    await sleep(10)
+  }
+}
