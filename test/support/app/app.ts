@@ -1,8 +1,8 @@
 import type { CDPSession, Page } from 'puppeteer-core'
 import type { Tab } from '../browsers/driver.js'
 import { decodeOutcome, encodeCall, run } from '../browsers/remote-call.js'
-import { waitFor } from '../wait-for.js'
 import { fetchInPage, type Entrance, type Fetched, type Init } from './fetch-in-page.js'
+import { awaitSequences } from './sequences.js'
 import type { Site } from './site.js'
 import { stopWorker } from './stop-worker.js'
 import { evaluateInWorker, type WorkerSource } from './worker-script.js'
@@ -58,23 +58,9 @@ export class App {
     return (await this.run(() => events)).filter(event => type === undefined || event.type === type)
   }
 
-  /** Each call's event types, in call order, once at least `count` calls have started and all have ended. */
-  async sequences(count = 1): Promise<string[][]> {
-    let sequences: string[][] = []
-    const hasEnded = (types: string[]) => types.includes('callEnd') || types.includes('callFailed')
-    return waitFor(
-      () => `${count} or more calls to end. So far: ${JSON.stringify(sequences)}`,
-      async () => {
-        const calls = new Map<unknown, string[]>()
-        for (const { type, callId } of await this.events()) {
-          if (type === 'callStart') calls.set(callId, [])
-          if (!outsideCalls.includes(type)) calls.get(callId)?.push(type)
-        }
-        sequences = [...calls.values()]
-        return sequences.length >= count && sequences.every(hasEnded) && sequences
-      },
-      30_000,
-    )
+  /** Each call's event types, in call order, once all have ended. Give `count` to wait for that many calls. */
+  sequences(count?: number): Promise<string[][]> {
+    return awaitSequences(() => this.events(), count)
   }
 
   /** Changes what `/sw.js` serves. The browser notices at its next update check. */
@@ -142,8 +128,6 @@ export class App {
     if (this.#waitsForLink) await this.run(untilLinked)
   }
 }
-
-const outsideCalls = ['cacheUpdated', 'cacheEvicted', 'cacheError']
 
 /** A test may leave a call pending. Its failure when the tab closes is no unhandled rejection. */
 function tolerateAbandonment<T>(promise: Promise<T>) {
