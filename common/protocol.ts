@@ -1,0 +1,79 @@
+import type { EventType } from './events.js'
+import type { HeaderList } from './http.js'
+import type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from './inspection.js'
+
+// After a deploy, pages of one release talk to a worker of another. Add to these types; change nothing.
+
+/** Sent with `ServiceWorker.postMessage`, which, unlike a port, wakes the worker and keeps it awake. */
+export type WorkerMessage =
+  /** Comes with the port on which to offer the `WorkerApi`. */
+  | { freshet: 'connect'; link: string; claim: boolean }
+  /** Asks the worker to stay alive while the link's calls are in flight. */
+  | { freshet: 'lease'; link: string }
+
+export interface PostedCall {
+  id: string
+  attempt: number
+  /** When the app made the call. One made before a change of partition does not use the cache. */
+  madeAt: number
+  url: string
+  /** Apart from `init`, where `only-if-cached` would demand the mode `same-origin`. */
+  cache: RequestCache
+  init: RequestInit & { method: string; headers: HeaderList; body?: Blob }
+  forceTtlSeconds?: number
+  /** Answer only if that takes no network request; otherwise do nothing. */
+  probe?: boolean
+}
+
+export interface ResponseHead {
+  status: number
+  statusText: string
+  headers: HeaderList
+  type: ResponseType
+  /** Where redirects ended, if there were any. */
+  finalUrl?: string
+}
+
+export type Bytes = Uint8Array<ArrayBuffer>
+
+export type PostedAnswer =
+  /** A body of `'stream'` is fetched with `read`. */
+  | (ResponseHead & { body: Blob | Bytes | 'stream' | null })
+  /** The message of a `NetworkError`. Comlink keeps no error's class. */
+  | { networkError: string }
+
+/** How a write that the page sent itself ended. */
+export type WriteOutcome = ResponseHead | { error: string; aborted: boolean }
+
+/** By exact URL, or by a string that may be a path pattern, or by `RegExp`. */
+export type UrlMatch = { url: string } | string | RegExp
+
+export interface WorkerApi {
+  /** Resolves with the name of a Web Lock that the worker holds until it dies. */
+  hello(): Promise<string>
+  close(): void
+  listen(type: EventType): void
+
+  /** `undefined` answers a probe that would need the network. */
+  call(call: PostedCall): Promise<PostedAnswer | undefined>
+  /** The next chunk of a streamed body, or `undefined` at its end. */
+  read(callId: string, attempt: number): Promise<Bytes | undefined>
+  cancel(callId: string, attempt: number): void
+
+  /** Says who is to send the write. `'offline'` is the switch of that name. */
+  beginWrite(call: PostedCall, canPost: boolean): Promise<'page' | 'worker' | 'offline'>
+  endWrite(call: PostedCall, outcome: WriteOutcome): Promise<void>
+
+  setPartition(name: string | null, erase: boolean, madeAt: number): Promise<void>
+  stats(): Promise<CacheStats>
+  /** One page of entries, and where the next one starts if there is one. */
+  entries(after: string): Promise<{ entries: CacheEntry[]; next?: string }>
+  delete(match: UrlMatch): Promise<number>
+  evictAll(): Promise<void>
+  flush(): Promise<void>
+
+  routes(): Promise<RouteInfo[]>
+  explain(url: string): Promise<Explanation>
+  body(entryId: string): Promise<Blob | undefined>
+  simulate(switches: Switches): void
+}
