@@ -1,0 +1,114 @@
+import { clientsClaim } from 'workbox-core'
+import type { Interceptor } from '../common/interceptor.js'
+import * as rules from '../common/options.js'
+import { FetchEvents } from './entrances/fetch-events.js'
+import { Links } from './entrances/links.js'
+import { Emitter } from './events/emitter.js'
+import { Network } from './network/network.js'
+import { Pipeline } from './pipeline/pipeline.js'
+import { compileRoute, type RouteOptions } from './routing/route.js'
+import { Router } from './routing/router.js'
+import { urlOf } from './store/record.js'
+import { Store } from './store/store.js'
+
+export interface WorkerOptions {
+  /** The first route that matches takes the request. */
+  routes?: RouteOptions[]
+  /** The budget for bodies and metadata together. 50 MiB by default. */
+  maxBytes?: number
+  /** Larger responses pass through uncached. By default `maxBytes`, up to 256 MiB. */
+  maxEntryBytes?: number
+  /** Run around each request that the worker really sends, the first one outermost. Each calls `next` once. */
+  networkInterceptors?: Interceptor[]
+  /**
+   * Whether the browser sends a navigation's request while the worker is still starting. By default it does
+   * for as long as navigations go to routes that always ask the server. It applies only with `listen()`.
+   */
+  navigationPreload?: boolean
+}
+
+export interface FreshetWorker {
+  /** Answers the worker's fetch events. */
+  listen(): void
+  /**
+   * For a worker with its own fetch listener: the response to one event, or `undefined` if Freshet leaves
+   * it to others. Hand it writes too, so that it can invalidate.
+   *
+   * @example
+   * self.addEventListener('fetch', event => {
+   *   const response = worker.handle(event)
+   *   if (response) event.respondWith(response)
+   * })
+   */
+  handle(event: FetchEvent): Promise<Response> | undefined
+}
+
+const EVICTION_REASONS = {
+  budget: 'least recently used, and the budget is full',
+  idle: 'unused for longer than maxIdleSeconds',
+  quota: "the browser's quota ran out",
+  invalidated: 'a write invalidated it',
+  deleted: 'the app deleted it',
+  superseded: 'the server gave another answer',
+}
+
+/**
+ * Sets up the cache, and starts answering pages' clients. Call it at the top level of the worker's script.
+ * @example createWorker({ routes: [{ match: '/api/*', strategy: httpCache() }] }).listen()
+ */
+export function createWorker(options: WorkerOptions = {}): FreshetWorker {
+  rules.checkOptions('createWorker', options, {
+    routes: rules.aListOf(rules.anObject),
+    maxBytes: rules.aLimit,
+    maxEntryBytes: rules.aLimit,
+    networkInterceptors: rules.aListOf(rules.aFunction),
+    navigationPreload: rules.aBoolean,
+  })
+  const { maxBytes = 50 * 2 ** 20, maxEntryBytes = 256 * 2 ** 20, networkInterceptors = [] } = options
+  const routes = (options.routes ?? []).map(compileRoute)
+  if (!self.registration) throw new TypeError('createWorker must be called in a service worker')
+  const { scope } = self.registration
+
+  const emitter = new Emitter(scope)
+  const fault = (error: unknown, url?: string) => emitter.fault(error, url)
+  const budgeted = routes.filter(route => route.maxBytes ?? route.maxEntries ?? route.maxIdleSeconds)
+  const store = new Store(
+    scope,
+    { maxBytes, byRoute: new Map(budgeted.map(route => [route.name, route])) },
+    {
+      fault,
+      evicted: ({ id, route, bytes }, cause) =>
+        emitter.emit('cacheEvicted', () => ({
+          url: urlOf(id),
+          route: route || undefined,
+          bytes,
+          cause,
+          reason: EVICTION_REASONS[cause],
+        })),
+    },
+  )
+  const network = new Network(networkInterceptors)
+  const router = new Router(routes, fault)
+  const pipeline = new Pipeline(
+    { store, network, emitter, maxEntryBytes: Math.min(maxBytes, maxEntryBytes) },
+    router,
+  )
+  const links = new Links(pipeline, maxBytes)
+  const fetchEvents = new FetchEvents(pipeline)
+
+  clientsClaim()
+  self.addEventListener('message', event => links.receive(event))
+  const handle = (event: FetchEvent) => fetchEvents.handle(event)
+  return {
+    handle,
+    listen() {
+      // A preloaded request would pass by the interceptors.
+      const canPreload = !networkInterceptors.length && routes.some(route => route.strategy?.network)
+      fetchEvents.navigations.start(options.navigationPreload ?? (canPreload && 'auto'), router)
+      self.addEventListener('fetch', event => {
+        const response = handle(event)
+        if (response) event.respondWith(response)
+      })
+    },
+  }
+}

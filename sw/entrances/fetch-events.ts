@@ -1,0 +1,86 @@
+import { isWrite } from '../../common/http.js'
+import { ignore, within } from '../../common/waiting.js'
+import { Trace } from '../events/trace.js'
+import type { Answer } from '../pipeline/call.js'
+import type { Pipeline } from '../pipeline/pipeline.js'
+import type { Routed } from '../routing/router.js'
+import { Handoffs } from './handoffs.js'
+import { Navigations } from './navigations.js'
+
+/** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
+const MAX_EXTENSION_MS = 240_000
+
+/** The entrance for plain `fetch`, subresources and navigations. */
+export class FetchEvents {
+  readonly navigations = new Navigations()
+  readonly #pipeline: Pipeline
+  readonly #handoffs = new Handoffs()
+  readonly #idPrefix = Math.random().toString(36).slice(2, 10)
+  #calls = 0
+
+  constructor(pipeline: Pipeline) {
+    this.#pipeline = pipeline
+  }
+
+  /** The response, or `undefined` if the request is to be left to the browser. */
+  handle(event: FetchEvent): Promise<Response> | undefined {
+    const { request } = event
+    const { router, writer } = this.#pipeline
+    if (!request.url.startsWith('http')) return
+    const routed = router.find(request)
+    const { route, url } = routed
+
+    if (isWrite(request.method)) {
+      if (writer.claim(routed, event.clientId)) return
+      if (route?.writes === 'proxy') return this.#answer(event, routed)
+      return void event.waitUntil(writer.observe(routed))
+    }
+    const isNavigation = request.mode === 'navigate'
+    if (isNavigation) {
+      this.navigations.noteTarget(event, url.href)
+      if (this.navigations.preload) event.waitUntil(this.navigations.adapt(route))
+    }
+    const handedOff = this.#handoffs.take(event, url.href)
+    if (handedOff) return Promise.resolve(toResponse(handedOff))
+    if (route?.strategy) return this.#answer(event, routed)
+    // Left to the browser, a preloaded navigation would reach the server twice.
+    if (isNavigation && this.navigations.preload) {
+      return (event.preloadResponse as Promise<Response | undefined>).then(
+        response => response ?? fetch(request),
+      )
+    }
+  }
+
+  async #answer(event: FetchEvent, routed: Routed): Promise<Response> {
+    const { request, url, route } = routed
+    const identity = { callId: `${this.#idPrefix}-${++this.#calls}`, attempt: 1, entrance: 'fetch' } as const
+    const waitUntil = (work: Promise<unknown>) => {
+      try {
+        event.waitUntil(within(work.catch(ignore), MAX_EXTENSION_MS))
+      } catch {
+        // The event is over. The work goes on for as long as the worker happens to live.
+      }
+    }
+    const answer = (await this.#pipeline.answer({
+      ...routed,
+      trace: new Trace(this.#pipeline.services.emitter, identity, routed),
+      cache: request.cache,
+      strategy: route?.strategy,
+      madeAt: Date.now(),
+      waitUntil,
+      event,
+    }))!
+    const { native, finalUrl, learnRedirect } = answer
+    if (learnRedirect) this.navigations.expectTarget(event, learnRedirect)
+    if (native || !finalUrl || finalUrl === url.href) return toResponse(answer)
+    this.#handoffs.offer(event, finalUrl, answer)
+    return Response.redirect(finalUrl)
+  }
+}
+
+function toResponse(answer: Answer): Response {
+  const { native, body, headers, type } = answer
+  // The browser filters the rebuilt response again, as if it had come from the other origin.
+  if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
+  return native ?? new Response(body, answer)
+}

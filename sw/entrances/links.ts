@@ -1,0 +1,121 @@
+import { expose } from 'comlink'
+import { nameOf } from '../../common/names.js'
+import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
+import { ignore, within } from '../../common/waiting.js'
+import type { Pipeline } from '../pipeline/pipeline.js'
+import { toTarget } from '../routing/pattern.js'
+import { EVERYTHING } from '../store/target.js'
+import { inspection } from './inspection.js'
+import { postedCalls } from './posted-calls.js'
+
+/** Long enough for a hidden tab, whose timers fire once a minute, given the 30 s that an idle worker lives. */
+const MAX_LEASE_MS = 40_000
+/** A lease can overtake the call that it is for, which travels by another way. */
+const MIN_LEASE_MS = 25
+const MAX_ORDER_MS = 60_000
+
+interface Link {
+  clientId: string
+  work: Set<Promise<unknown>>
+  close(): void
+}
+
+/** The pages' ports, and the leases by which they keep the worker alive. */
+export class Links {
+  readonly #pipeline: Pipeline
+  readonly #maxBytes: number
+  readonly #links = new Map<string, Link>()
+  #lock: Promise<string> | undefined
+
+  constructor(pipeline: Pipeline, maxBytes: number) {
+    this.#pipeline = pipeline
+    this.#maxBytes = maxBytes
+  }
+
+  /** Messages that are not Freshet's are left alone. */
+  receive(event: ExtendableMessageEvent): void {
+    const message = event.data as WorkerMessage | null | undefined
+    const [port] = event.ports
+    if (message?.freshet === 'lease') event.waitUntil(this.#lease(message.link))
+    if (message?.freshet !== 'connect' || !port) return
+    this.#connect(message.link, (event.source as Client).id, port)
+    // This fails while the worker is still installing, and then its activation claims the page.
+    if (message.claim) event.waitUntil(self.clients.claim().catch(ignore))
+  }
+
+  async #lease(id: string): Promise<void> {
+    const link = this.#links.get(id)
+    if (!link) return
+    const drain = async () => {
+      await new Promise(resolve => setTimeout(resolve, MIN_LEASE_MS))
+      while (link.work.size) await Promise.all(link.work)
+      await this.#pipeline.services.emitter.drained()
+      return true
+    }
+    if (!(await within(drain(), MAX_LEASE_MS)) && !(await self.clients.get(link.clientId))) link.close()
+  }
+
+  #connect(id: string, clientId: string, port: MessagePort): void {
+    const { store, emitter, network } = this.#pipeline.services
+    const work = new Set<Promise<unknown>>()
+    const track = (promise: Promise<unknown>) => {
+      const settled: Promise<unknown> = promise.catch(ignore).then(() => work.delete(settled))
+      work.add(settled)
+    }
+    const order = async <T>(promise: Promise<T>): Promise<T> => {
+      track(promise)
+      const result = await within(
+        promise.then(value => ({ value })),
+        MAX_ORDER_MS,
+      )
+      if (!result) throw new Error(`Storage did not answer within ${MAX_ORDER_MS} ms`)
+      return result.value
+    }
+    const { cancelAll, ...calls } = postedCalls(this.#pipeline, clientId, track)
+    const close = () => {
+      this.#links.delete(id)
+      network.switchboard.set(id, clientId, {})
+      cancelAll()
+      port.close()
+    }
+    const api: WorkerApi = {
+      ...calls,
+      ...inspection(this.#pipeline, this.#maxBytes),
+      hello: () => this.#holdLock(),
+      close,
+      listen: type => emitter.listen(type),
+      simulate: switches => network.switchboard.set(id, clientId, switches),
+      flush: () => order(store.flush().then(() => emitter.drained())),
+      evictAll: () => order(store.remove([EVERYTHING], 'deleted').then(ignore)),
+      delete: async match => {
+        const target =
+          typeof match === 'string' || match instanceof RegExp
+            ? toTarget('client.cache.delete', match)
+            : match.url
+        return order(
+          store.remove(
+            typeof target === 'string' ? this.#pipeline.router.targetsOfUrl(target) : [target],
+            'deleted',
+          ),
+        )
+      },
+      setPartition: (partition, erase, madeAt) =>
+        order(
+          store.setPartition(partition, erase, madeAt, () => {
+            emitter.generation++
+            emitter.emit('partitionChanged', () => ({ partition, reason: 'setPartition was called' }))
+          }),
+        ),
+    }
+    this.#links.set(id, { clientId, work, close })
+    expose(api, port)
+  }
+
+  /** The lock is never released, so a page that waits for it learns of the worker's death. */
+  #holdLock(): Promise<string> {
+    return (this.#lock ??= new Promise((resolve, reject) => {
+      const name = nameOf(self.registration.scope, `alive:${crypto.randomUUID()}`)
+      navigator.locks.request(name, () => new Promise(() => resolve(name))).catch(reject)
+    }))
+  }
+}

@@ -1,0 +1,63 @@
+import { asNetworkError } from '../../common/errors.js'
+import { chain, type Interceptor } from '../../common/interceptor.js'
+import type { ResponseHead } from '../../common/protocol.js'
+import { Switchboard } from './switchboard.js'
+
+export interface Received extends ResponseHead {
+  response: Response
+}
+
+/** Every request that the worker sends. */
+export class Network {
+  readonly switchboard = new Switchboard()
+  readonly #interceptors: Interceptor[]
+
+  constructor(interceptors: Interceptor[]) {
+    this.#interceptors = interceptors.map(callingNextOnce)
+    // The buffer holds 250 entries and then takes no more.
+    performance.addEventListener?.('resourcetimingbufferfull', () => performance.clearResourceTimings())
+  }
+
+  /** @param signal Left out for a request that must not be re-created, which any argument to `fetch` does. */
+  async send(
+    request: Request,
+    signal?: AbortSignal,
+    preload?: Promise<Response | undefined>,
+  ): Promise<Received> {
+    if (this.switchboard.isSet) await this.switchboard.apply()
+    let raw: Response | undefined
+    const response = await chain(this.#interceptors, async sent => {
+      try {
+        const init = signal && {
+          signal: sent === request ? signal : AbortSignal.any([signal, sent.signal]),
+          referrer: sent.referrer,
+          referrerPolicy: sent.referrerPolicy,
+        }
+        return (raw = (sent === request && (await preload)) || (await fetch(sent, init)))
+      } catch (error) {
+        throw asNetworkError(error)
+      }
+    })(request)
+    // A response that an interceptor has rebuilt no longer knows where it came from.
+    const { type, redirected, url } = response.type === 'default' ? (raw ?? response) : response
+    const { status, statusText, headers } = response
+    return {
+      response,
+      status,
+      statusText,
+      headers: [...headers],
+      type,
+      finalUrl: redirected ? url : undefined,
+    }
+  }
+}
+
+const callingNextOnce =
+  (interceptor: Interceptor): Interceptor =>
+  async (request, next) => {
+    let calls = 0
+    const misuse = () => new Error(`A network interceptor must call next() exactly once, not ${calls} times`)
+    const response = await interceptor(request, sent => (++calls > 1 ? Promise.reject(misuse()) : next(sent)))
+    if (calls !== 1) throw misuse()
+    return response
+  }

@@ -1,0 +1,35 @@
+import { NetworkError } from '../../common/errors.js'
+import type { Switches } from '../../common/inspection.js'
+
+/** The conditions that tabs have asked the worker to simulate. */
+export class Switchboard {
+  readonly #byLink = new Map<string, { clientId: string; switches: Switches }>()
+
+  get isSet(): boolean {
+    return this.#byLink.size > 0
+  }
+
+  set(link: string, clientId: string, switches: Switches): void {
+    if (Object.values(switches).some(Boolean)) this.#byLink.set(link, { clientId, switches })
+    else this.#byLink.delete(link)
+  }
+
+  /** A tab that crashes says no goodbye, so its being there is checked. */
+  async current(): Promise<Switches> {
+    const merged: Switches = {}
+    for (const [link, { clientId, switches }] of this.#byLink) {
+      if (!(await self.clients.get(clientId))) this.#byLink.delete(link)
+      else
+        for (const [name, value] of Object.entries(switches))
+          if (value) Object.assign(merged, { [name]: value })
+    }
+    return merged
+  }
+
+  /** Delays or fails a request that is about to be sent. */
+  async apply(): Promise<void> {
+    const { offline, latencyMs } = await this.current()
+    if (latencyMs) await new Promise(resolve => setTimeout(resolve, latencyMs))
+    if (offline) throw new NetworkError('The offline switch is on')
+  }
+}

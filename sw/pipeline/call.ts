@@ -1,0 +1,44 @@
+import type { Source } from '../../common/events.js'
+import type { Bytes, ResponseHead } from '../../common/protocol.js'
+import type { Trace } from '../events/trace.js'
+import type { Strategy } from '../policy/strategy.js'
+import type { Routed } from '../routing/router.js'
+
+/** One request on its way through the pipeline, from either entrance. */
+export interface Call extends Routed {
+  trace: Trace
+  cache: RequestCache
+  /** The route's, unless the call brings its own. */
+  strategy: Strategy | undefined
+  madeAt: number
+  /** Keeps the worker alive for work that goes on behind the answer. */
+  waitUntil: (work: Promise<unknown>) => void
+  /** Only posted calls have one: a fetch event's signal never fires. */
+  signal?: AbortSignal
+  /** Only fetch events have one. */
+  event?: FetchEvent
+  /** Answer only if that takes no network request. */
+  probe?: boolean
+  /** Of a POST that is a query. */
+  bodyDigest?: string
+}
+
+export type AnswerBody = Blob | Bytes | ReadableStream<Bytes> | null
+
+/** Why a response from the network was not stored. It is final only once the body has ended. */
+export interface Verdict {
+  notStored?: string
+}
+
+export interface Answer extends ResponseHead {
+  body: AnswerBody
+  /** A response that cannot be rebuilt, such as an opaque one. A fetch event gets it as it is. */
+  native?: Response
+  source: Source
+  stale: boolean
+  shared: boolean
+  reason: string
+  verdict?: Verdict
+  /** On a navigation's redirect, which hides its target: stores the target once it is known. */
+  learnRedirect?: (location: string) => Promise<unknown>
+}

@@ -1,0 +1,99 @@
+import { parseDirectives, parseSeconds, type Directives } from '../../common/directives.js'
+import type { Decision, StoredResponse, Strategy } from './strategy.js'
+
+/** What a request asks of any cache, by its `cache` mode and its headers. */
+export interface Demands {
+  mode: RequestCache
+  directives: Directives
+  /** Why the store may be neither read nor written. */
+  bypass?: string
+  /** Why the store may not be read. */
+  reload?: string
+  onlyIfCached: boolean
+}
+
+export function demandsOf(mode: RequestCache, headers: Headers): Demands {
+  // RFC 9111 §5.4: `Pragma` counts only where `Cache-Control` is absent.
+  const directives = parseDirectives(
+    headers.get('cache-control') ?? (/\bno-cache\b/i.test(headers.get('pragma') ?? '') ? 'no-cache' : ''),
+  )
+  const demands: Demands = {
+    mode,
+    directives,
+    onlyIfCached: mode === 'only-if-cached' || directives.has('only-if-cached'),
+  }
+  if (mode === 'no-store' || directives.has('no-store')) demands.bypass = 'the request says no-store'
+  if (mode === 'reload') demands.reload = 'the request says reload'
+  // §4.3.2: these are for the origin server alone.
+  if (headers.has('if-match') || headers.has('if-unmodified-since'))
+    demands.reload = 'the request has a precondition'
+  return demands
+}
+
+/** Whether the server has forbidden using its response, once stale, without asking (RFC 9111 §4.2.4). */
+export const forbidsStale = ({ directives }: StoredResponse): boolean =>
+  directives.has('must-revalidate') || directives.get('no-cache') === ''
+
+/**
+ * Weighs the strategy's wish against the request's.
+ * @param stored The response that fits the request, or why there is none.
+ * @param doubt Why that response may not be used at all without asking the server.
+ */
+export function decide(
+  strategy: Strategy,
+  demands: Demands,
+  stored: StoredResponse | string,
+  doubt?: string,
+): Decision {
+  const decision: Decision =
+    typeof stored === 'string'
+      ? { action: demands.bypass || demands.reload ? 'fetch' : (strategy.miss ?? 'fetch'), reason: stored }
+      : doubt
+        ? { action: strategy.miss === 'unsatisfiable' ? strategy.miss : 'validate', reason: doubt }
+        : decideOnStored(strategy, demands, stored)
+  if (!demands.onlyIfCached) return decision
+  return decision.action === 'serve'
+    ? { action: 'serve', reason: decision.reason }
+    : { action: 'unsatisfiable', reason: `only-if-cached, but ${decision.reason}` }
+}
+
+function decideOnStored(
+  strategy: Strategy,
+  { mode, directives, onlyIfCached }: Demands,
+  stored: StoredResponse,
+): Decision {
+  const { ageSeconds, fresh, summary } = stored
+  const remainingSeconds = stored.lifetimeSeconds - ageSeconds
+  const seconds = (name: string) => parseSeconds(directives.get(name))
+  const because = (demand: string) => `${summary}; the request says ${demand}`
+
+  // The Fetch standard has these two modes accept any stored response, however stale.
+  if (mode === 'force-cache' || mode === 'only-if-cached') return { action: 'serve', reason: because(mode) }
+
+  const wish = strategy.decide(stored)
+  if (directives.has('no-cache')) return { action: 'validate', reason: because('no-cache') }
+  // RFC 8246: a reload, short of a forced one, leaves a fresh immutable response alone.
+  const immutable = fresh && stored.directives.has('immutable')
+  if (mode === 'no-cache' && !immutable) {
+    // A browser's reload button sends this mode, and should still work offline.
+    return {
+      ...(wish.action === 'validate' ? wish : { fallback: 'offline' }),
+      action: 'validate',
+      reason: because(mode),
+    }
+  }
+  const maxAge = seconds('max-age') ?? Infinity
+  if (ageSeconds >= maxAge && !immutable) return { action: 'validate', reason: because(`max-age=${maxAge}`) }
+  const minFresh = seconds('min-fresh') ?? -Infinity
+  if (remainingSeconds < minFresh) return { action: 'validate', reason: because(`min-fresh=${minFresh}`) }
+
+  if (wish.action !== 'serve' && !forbidsStale(stored)) {
+    const maxStale = directives.get('max-stale') === '' ? Infinity : (seconds('max-stale') ?? -Infinity)
+    if (-remainingSeconds <= maxStale) return { action: 'serve', reason: because('max-stale') }
+    if (onlyIfCached && fresh) return { action: 'serve', reason: because('only-if-cached') }
+    if (wish.action === 'validate' && -remainingSeconds < (seconds('stale-if-error') ?? -Infinity)) {
+      return { ...wish, fallback: 'error' }
+    }
+  }
+  return wish
+}

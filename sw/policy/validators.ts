@@ -1,0 +1,52 @@
+import { splitList } from '../../common/http.js'
+import { parseHttpDate } from './http-date.js'
+import type { ResponseFacts } from './strategy.js'
+
+export interface Validator {
+  /** The response header that it comes from. */
+  source: string
+  header: string
+  value: string
+}
+
+const VALIDATORS = [
+  ['ETag', 'if-none-match'],
+  ['Last-Modified', 'if-modified-since'],
+  ['Date', 'if-modified-since'],
+] as const
+
+/** The best validator that a stored response has. A redirect may lead elsewhere next time, so it has none. */
+export function validatorOf({ headers, redirected }: ResponseFacts): Validator | undefined {
+  for (const [source, header] of redirected ? [] : VALIDATORS) {
+    const value = headers.get(source)
+    if (value) return { source, header, value }
+  }
+}
+
+const weak = (etag: string | null) => etag?.replace(/^W\//, '')
+
+export const hasOwnCondition = (request: Headers): boolean =>
+  request.has('if-none-match') || request.has('if-modified-since')
+
+/** RFC 9111 §4.3.2: whether the caller's own copy is the stored one. */
+export function isNotModified(request: Headers, { status, headers, receivedAt }: ResponseFacts): boolean {
+  if (status !== 200) return false
+  const tags = request.get('if-none-match')
+  if (tags !== null)
+    return splitList(tags).some(tag => tag === '*' || weak(tag) === weak(headers.get('etag')))
+  const since = parseHttpDate(request.get('if-modified-since'), receivedAt)
+  if (since === undefined) return false
+  return (
+    (parseHttpDate(headers.get('last-modified') ?? headers.get('date'), receivedAt) ?? receivedAt) <= since
+  )
+}
+
+/**
+ * Whether a response without the whole body is about the stored one (RFC 9111 §4.3.4, §4.3.5).
+ * `undefined` if it has no validator to tell by.
+ */
+export function isSameRepresentation(stored: Headers, other: Headers): boolean | undefined {
+  for (const name of ['etag', 'last-modified']) {
+    if (other.has(name)) return weak(other.get(name)) === weak(stored.get(name))
+  }
+}

@@ -1,0 +1,10 @@
+// The `WebWorker` lib types `self` for workers in general.
+interface WorkerGlobalScope extends Pick<
+  ServiceWorkerGlobalScope,
+  'clients' | 'registration' | 'serviceWorker' | 'skipWaiting'
+> {
+  addEventListener<Type extends keyof ServiceWorkerGlobalScopeEventMap>(
+    type: Type,
+    listener: (event: ServiceWorkerGlobalScopeEventMap[Type]) => unknown,
+  ): void
+}

@@ -1,0 +1,88 @@
+import { parseDirectives } from '../../common/directives.js'
+import type { ResponseHead } from '../../common/protocol.js'
+import type { ResponseFacts } from '../policy/strategy.js'
+
+/** Where a request's entries are filed. */
+export interface Key {
+  /** The URL after the route's key rules, a space, the owner, and a space. An entry's id starts with it. */
+  prefix: string
+  /** That URL, and the one that was asked for if it differs. Invalidating either removes the entry. */
+  urls: [filed: string, alias?: string]
+}
+
+/** What IndexedDB holds for one entry. `docs/storage.md` describes the format; a change needs a migration. */
+export interface EntryRecord extends ResponseHead {
+  id: string
+  alias?: string
+  partition: string | null
+  route: string
+  /** The request headers that `Vary` names, with their values or digests of them. */
+  vary: [name: string, value: string | null][]
+  /** Also on the body. A pair that disagrees is a miss. */
+  mark: string
+  /** The worker, by its start time, and the call that last wrote it, so that an earlier call cannot overwrite a later one. */
+  writer: number
+  order: number
+  sentAt: number
+  receivedAt: number
+  /** It was read while a write may have been under way. */
+  fenced: boolean
+  bodyBytes: number
+  bytes: number
+  usedAt: number
+  rank: number
+}
+
+/** A serialised HTTP URL has no space in it. */
+export const urlOf = (id: string): string => id.slice(0, id.indexOf(' '))
+export const prefixOf = (id: string): string => id.slice(0, id.indexOf(' ', id.indexOf(' ') + 1) + 1)
+
+/** How an id's owner begins, for a partition that is set. */
+export const ownerOf = (partition: string): string => `p=${encodeURIComponent(partition)},`
+
+export function isInPartition(id: string, partition: string | null): boolean {
+  const owner = id.slice(id.indexOf(' ') + 1)
+  return partition === null ? !owner.startsWith('p=') : owner.startsWith(ownerOf(partition))
+}
+
+/** Chromium pads each opaque response in the quota by a random 0 to 14 MiB, so as to hide its size. */
+export const OPAQUE_BYTES = 7 * 2 ** 20
+
+/** The body, and the text of the record. URLs and headers have one byte to a character. */
+export const sizeOf = ({
+  bodyBytes,
+  id,
+  alias = '',
+  finalUrl = '',
+  statusText,
+  headers,
+}: EntryRecord): number => bodyBytes + [id, alias, finalUrl, statusText, ...headers.flat()].join('').length
+
+export const factsOf = (record: EntryRecord): ResponseFacts => {
+  const headers = new Headers(record.headers)
+  return {
+    url: record.alias ?? urlOf(record.id),
+    status: record.status,
+    headers,
+    directives: parseDirectives(headers.get('cache-control')),
+    redirected: !!record.finalUrl,
+    sentAt: record.sentAt,
+    receivedAt: record.receivedAt,
+  }
+}
+
+/** Anything on the origin can write to the database, and disks fail, so what is read is checked. */
+export function isRecord(value: unknown): value is EntryRecord {
+  try {
+    const record = value as EntryRecord
+    const { status, statusText, headers, vary, mark, route, sentAt, receivedAt, usedAt, rank, bytes } = record
+    new Response(null, { status: status || 200, statusText, headers })
+    return (
+      [status, sentAt, receivedAt, usedAt, rank].every(Number.isFinite) &&
+      [mark, route, ...vary.map(([name]) => name)].every(text => typeof text === 'string') &&
+      bytes === sizeOf(record)
+    )
+  } catch {
+    return false
+  }
+}

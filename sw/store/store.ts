@@ -1,0 +1,258 @@
+import type { EvictionCause } from '../../common/events.js'
+import type { Bytes } from '../../common/protocol.js'
+import { ignore, within } from '../../common/waiting.js'
+import { verify } from './audit.js'
+import { belongsTo, type FoundBody, type StoredBody } from './bodies.js'
+import { isState } from './database.js'
+import { damageError, Disk, PATIENCE_MS, stalledError } from './disk.js'
+import type { Ledger } from './ledger.js'
+import { MAX_BODY_BYTES, MemoryTier, type Body, type Entry } from './memory-tier.js'
+import { factsOf, isInPartition, isRecord, prefixOf, urlOf, type EntryRecord, type Key } from './record.js'
+import { coversAny, EVERYTHING, startingWith, type Target } from './target.js'
+import { Upkeep, type Budgets } from './upkeep.js'
+import { Validity } from './validity.js'
+import { WriteBatch, type Write } from './write-batch.js'
+
+export interface StoreObserver {
+  evicted(record: EntryRecord, cause: EvictionCause): void
+  /** `url` is given only if the entry concerned is in the current partition. */
+  fault(error: unknown, url?: string): void
+}
+
+/** The runtime cache. A lookup sees every write and removal that was asked for before it. */
+export class Store {
+  readonly validity = new Validity()
+  readonly upkeep: Upkeep
+  readonly disk: Disk
+  /** Proxied writes that an earlier life of the worker was sending when it died. */
+  readonly interruptedWrites = new Set<string>()
+
+  readonly #observer: StoreObserver
+  readonly #memory = new MemoryTier()
+  readonly #pending = new Set<{ affects: (key: Key) => boolean; done: Promise<unknown> }>()
+  #batch: WriteBatch | undefined
+  #loading: Promise<void> | undefined
+  #loaded = false
+  #switching: Promise<unknown> | undefined
+  #stalled = false
+  /** An invalidation could not be stored in any way, so nothing stored can be trusted. */
+  #untrusted: unknown
+
+  constructor(scope: string, budgets: Budgets, observer: StoreObserver) {
+    this.#observer = observer
+    this.disk = new Disk(scope, {
+      prepare: (ledger, foreign) => {
+        if (foreign) {
+          this.validity.adopt(ledger.state)
+          this.validity.outdate()
+          this.#memory.clear()
+        }
+        this.validity.saveTo(ledger.state)
+        return this.upkeep.record(ledger)
+      },
+      changed: id => (id === undefined ? this.#memory.clear() : this.#memory.forget(prefixOf(String(id)))),
+      evicted: (record, cause) =>
+        record.partition === this.validity.partition && observer.evicted(record, cause),
+      fault: (error, id) => this.#fault(error, id),
+    })
+    this.upkeep = new Upkeep(this.disk, budgets, error => observer.fault(error))
+  }
+
+  /** Resolves once the partition and the fences are known. Rejects if storage fails or stalls. */
+  async ready(): Promise<void> {
+    if (this.#switching) await this.#switching
+    if (!this.#loaded) await this.#patiently(this.#load())
+  }
+
+  /** The variants stored under a key. */
+  async lookup(key: Key): Promise<Entry[]> {
+    const waits = [...this.#pending].flatMap(({ affects, done }) => (affects(key) ? done : []))
+    if (waits.length && !(await within(Promise.all(waits), PATIENCE_MS))) throw stalledError()
+    if (this.#untrusted) throw this.#untrusted as Error
+    return this.#memory.get(key.prefix, () => this.#patiently(this.#read(key.prefix)))
+  }
+
+  /** Stores a complete response, or renews a record if there is no body. Resolves with why it was not stored. */
+  put(write: Write): Promise<string | undefined> {
+    const { key, record, body } = write
+    const staged = async (response: Response) =>
+      this.#join({ ...write, body: await this.disk.bodies.complete(response, record.mark) })
+    const done = (body instanceof Response ? staged(body) : this.#join(write)).catch((error: unknown) => {
+      this.#fault(error, record.id)
+      return 'a storage fault'
+    })
+    return this.#whilePending(({ prefix }) => prefix === key.prefix, done)
+  }
+
+  /**
+   * Removes what the targets cover, and keeps calls in flight from bringing it back. It also stores the
+   * partition and the fences. Resolves with the number of entries removed.
+   */
+  remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number> {
+    if (targets.length) this.validity.outdate(targets)
+    const work = async (ledger: Ledger) => {
+      ledger.state.stamp = crypto.randomUUID()
+      for (const target of targets) await ledger.removeMatching(target, cause, only)
+    }
+    const done = this.#load()
+      .then(() => this.disk.enqueue(() => this.disk.change(work)))
+      .then(
+        ({ removed }) => removed.size,
+        async (error: unknown) => {
+          this.#fault(error)
+          // What a newer release has stored is not for this one to destroy.
+          if ((error as Error).name === 'VersionError') throw error
+          // A record without its body is a miss, so this removes the targets too, at the price of the rest.
+          await this.disk.bodies.clear().catch((fault: unknown) => (this.#untrusted = fault))
+          this.#memory.clear()
+          this.upkeep.suspect()
+          throw error
+        },
+      )
+    return this.#whilePending(({ urls }) => coversAny(targets, urls), done)
+  }
+
+  /** Calls `changed` at the moment when the partition becomes another. */
+  async setPartition(
+    partition: string | null,
+    erase: boolean,
+    madeAt: number,
+    changed: () => void,
+  ): Promise<void> {
+    const { validity } = this
+    let saved: Promise<unknown> | undefined
+    const switching = (this.#switching = this.ready()
+      .catch(ignore)
+      .then(() => {
+        const left = validity.partition
+        const differs = partition !== left || !this.#loaded
+        if (differs) {
+          Object.assign(validity, { partition, partitionSetAt: madeAt })
+          // The cookies of a request in flight may be either user's.
+          validity.outdate()
+          changed()
+        }
+        if (differs || erase)
+          saved = this.remove(erase ? [EVERYTHING] : [], 'deleted', id => isInPartition(id, left))
+        if (this.#switching === switching) this.#switching = undefined
+      }))
+    await switching
+    await saved
+  }
+
+  /** Resolves, with the state, when all that was asked for so far is on disk. */
+  async flush() {
+    await this.ready()
+    await Promise.all(Array.from(this.#pending, ({ done }) => done))
+    return this.upkeep.flush()
+  }
+
+  #join(write: Write): Promise<string | undefined> {
+    if (!this.#batch) {
+      const batch = new WriteBatch(this.validity, (commit: (ledger: Ledger) => Promise<void>) =>
+        this.disk.enqueue(() => {
+          this.#batch = undefined
+          return this.disk.change(ledger => commit(ledger).then(() => this.upkeep.trim(ledger)))
+        }),
+      )
+      this.#batch = batch
+    }
+    return this.#batch.add(write)
+  }
+
+  #whilePending<T>(affects: (key: Key) => boolean, work: Promise<T>): Promise<T> {
+    const pending = { affects, done: work.catch(ignore) }
+    this.#pending.add(pending)
+    void pending.done.then(() => this.#pending.delete(pending))
+    return work
+  }
+
+  #load(): Promise<void> {
+    const { disk, validity } = this
+    return (this.#loading ??= disk
+      .use(database => database.get('state', 'state'))
+      .then(async found => {
+        const state = isState(found) ? found : (await disk.enqueue(() => disk.change())).state
+        disk.stamp = state.stamp
+        validity.adopt(state)
+        this.#loaded = true
+        for (const { id, targets, proxied } of found === state ? state.fences : []) {
+          if (!proxied) continue
+          this.interruptedWrites.add(proxied)
+          validity.raise({ id, targets })
+          this.remove(targets, 'invalidated').catch(ignore)
+        }
+      })
+      .catch((error: unknown) => {
+        this.#loading = undefined
+        throw error
+      }))
+  }
+
+  /** Once storage has stalled, requests do not wait for it until it has answered again. */
+  async #patiently<T>(work: Promise<T>): Promise<T> {
+    const answered = work.finally(() => (this.#stalled = false)).then(value => ({ value }))
+    const result = await within(answered, this.#stalled ? 0 : PATIENCE_MS)
+    if (result) return result.value
+    this.#stalled = true
+    throw stalledError()
+  }
+
+  async #read(prefix: string): Promise<Entry[]> {
+    // Most entries have no variant, so their id is the prefix and the body can be read beside the record.
+    const guess = this.disk.bodies.read(prefix)
+    guess.catch(ignore)
+    const records = await this.disk.use(database => database.getAll('entries', startingWith(prefix)))
+    return records.flatMap(record => {
+      const { id } = record
+      if (isRecord(record))
+        return this.#entry(record, () => (id === prefix ? guess : this.disk.bodies.read(id)))
+      this.#repair(id)
+      return []
+    })
+  }
+
+  #entry(record: EntryRecord, find: () => Promise<FoundBody | undefined>): Entry {
+    let body: Promise<Body | undefined> | undefined
+    let uses = 0
+    const forget = () => this.#memory.forget(prefixOf(record.id))
+    const lost = () => {
+      forget()
+      this.#repair(record.id)
+      return undefined
+    }
+    const load = async (): Promise<StoredBody | undefined> => {
+      const found = await this.#patiently(find())
+      if (!belongsTo(found, record)) return lost()
+      if (found.body instanceof Response) forget()
+      return found.body
+    }
+    const toMemory = async (found: Body | undefined): Promise<Body | Bytes | undefined> =>
+      found instanceof Blob ? new Uint8Array(await found.arrayBuffer()) : found
+    return {
+      record,
+      facts: factsOf(record),
+      body() {
+        // Bytes are taken into memory on the second use, so that a first read pays nothing for it.
+        if (!body) (body = load()).catch(forget)
+        else if (++uses === 1 && record.bodyBytes <= MAX_BODY_BYTES) body = body.then(toMemory).catch(lost)
+        return body
+      },
+    }
+  }
+
+  /** A pair can also disagree for a moment while it is being replaced, so it is looked at again in turn. */
+  #repair(id: string): void {
+    this.disk
+      .enqueue(() => verify(this.disk, [id]))
+      .then(
+        ({ broken }) => broken && Promise.reject(damageError('A stored response was damaged or incomplete')),
+      )
+      .catch((error: unknown) => this.#fault(error, id))
+  }
+
+  #fault(error: unknown, id?: string): void {
+    if ((error as Error).name === 'DataError') this.upkeep.suspect()
+    this.#observer.fault(error, id && isInPartition(id, this.validity.partition) ? urlOf(id) : undefined)
+  }
+}
