@@ -1,0 +1,95 @@
+import type { EventType, FreshetEvents } from '../common/events.js'
+import { chain, type Interceptor } from '../common/interceptor.js'
+import * as rules from '../common/options.js'
+import {
+  createCache,
+  createInspector,
+  request,
+  type ClientCache,
+  type ClientInspector,
+} from './client-cache.js'
+import { Link, type LinkState } from './link/link.js'
+import type { WorkerLocation } from './link/registration.js'
+import { Subscriptions } from './subscriptions.js'
+import { Transport } from './transport/transport.js'
+import { createUpdates, updateRules, type UpdateOptions, type Updates } from './updates.js'
+
+export interface ClientOptions extends WorkerLocation, UpdateOptions {
+  /** How long a call waits for a worker to answer before it goes straight to the network. 3000 by default. */
+  linkTimeoutMs?: number
+  /** Run around each call, the first one outermost. */
+  interceptors?: Interceptor[]
+}
+
+export interface CallInit extends RequestInit {
+  /** Treats this call's response as fresh for so long, whatever its headers say. It needs no route. */
+  forceTtlSeconds?: number
+}
+
+export interface Client extends Updates {
+  /** `fetch`, through the cache. It may be passed around unbound. */
+  readonly fetch: (input: RequestInfo | URL, init?: CallInit) => Promise<Response>
+  /** Resolves once the link to the worker is up, or is known to be down. Calls need not wait for it. */
+  readonly ready: Promise<LinkState>
+  /** Listens to the events of every tab and both entrances. Returns the function that unsubscribes. */
+  on<Type extends EventType>(type: Type, listener: (event: FreshetEvents[Type]) => void): () => void
+  /**
+   * Says whose data the cache holds from now on, in every tab, until it is set again.
+   * @example await client.setPartition(null, { erase: true }) // log out, and delete what the user left
+   */
+  setPartition(name: string | null, options?: { erase?: boolean }): Promise<void>
+  readonly cache: ClientCache
+  readonly inspect: ClientInspector
+}
+
+/**
+ * Registers the worker and returns the page's way to it.
+ * @example const client = createClient({ workerUrl: '/sw.js' })
+ */
+export function createClient(options: ClientOptions = {}): Client {
+  rules.checkOptions('createClient', options, {
+    workerUrl: rules.aUrl,
+    workerType: rules.oneOf('classic', 'module'),
+    scope: rules.aUrl,
+    ...updateRules,
+    linkTimeoutMs: rules.aDuration,
+    interceptors: rules.aListOf(rules.aFunction),
+  })
+  const { linkTimeoutMs = 3000, interceptors = [] } = options
+  const link = new Link(options, linkTimeoutMs)
+  const subscriptions = new Subscriptions(link)
+  const transport = new Transport(link, subscriptions)
+  const idPrefix = Math.random().toString(36).slice(2, 10)
+  let calls = 0
+
+  return {
+    async fetch(input, init) {
+      const { forceTtlSeconds, priority, cache, signal } = init ?? {}
+      if (forceTtlSeconds !== undefined)
+        rules.checkValue('client.fetch: forceTtlSeconds', forceTtlSeconds, rules.anAmount)
+      const call = { id: `${idPrefix}-${++calls}`, madeAt: link.now(), forceTtlSeconds, priority }
+      const canAbort = signal || input instanceof Request || interceptors.length
+      let attempt = 0
+      const send = chain(interceptors, request =>
+        transport.send({
+          ...call,
+          attempt: ++attempt,
+          request,
+          signal: canAbort ? request.signal : undefined,
+        }),
+      )
+      return send(new Request(input, cache === 'only-if-cached' ? { ...init, mode: 'same-origin' } : init))
+    },
+    ready: link.ready,
+    on: (type, listener) => subscriptions.on(type, listener),
+    async setPartition(name, options = {}) {
+      if (name !== null) rules.checkValue('client.setPartition: name', name, rules.aString)
+      rules.checkOptions('client.setPartition', options, { erase: rules.aBoolean })
+      const madeAt = link.now()
+      return request(link, api => api.setPartition(name, !!options.erase, madeAt), undefined, true)
+    },
+    ...createUpdates(link, subscriptions, options),
+    cache: createCache(link),
+    inspect: createInspector(link),
+  }
+}

@@ -1,0 +1,17 @@
+export { NetworkError } from '../common/errors.js'
+export type {
+  CacheErrorEvent,
+  CacheEvictedEvent,
+  CallEndEvent,
+  CallEvent,
+  CallFailedEvent,
+  CallStartEvent,
+  FreshetEvent,
+  FreshetEvents,
+} from '../common/events.js'
+export type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from '../common/inspection.js'
+export type { Interceptor } from '../common/interceptor.js'
+export { cacheControl, parseCacheControl, type CacheControl } from './cache-control.js'
+export { cacheInfo, type CacheInfo } from './cache-info.js'
+export { createClient, type CallInit, type Client, type ClientOptions } from './client.js'
+export type { LinkState } from './link/link.js'

@@ -1,0 +1,93 @@
+import { wrap } from 'comlink'
+import { NetworkError } from '../../common/errors.js'
+import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
+import { ignore, unlessAborted } from '../../common/waiting.js'
+
+export type Api = {
+  [Name in keyof WorkerApi]: (
+    ...args: Parameters<WorkerApi[Name]>
+  ) => Promise<Awaited<ReturnType<WorkerApi[Name]>>>
+}
+
+/** A call that is still open after this long takes a lease. Hits end sooner, and so pay nothing. */
+const LEASE_AFTER_MS = 20
+/** Browsers stop a worker 30 s after its last event, however busy its ports are. */
+const LEASE_EVERY_MS = 10_000
+
+/** One port to one life of one worker. */
+export class Connection {
+  readonly api: Api
+  readonly #id = crypto.randomUUID()
+  readonly #worker: ServiceWorker
+  readonly #life = new AbortController()
+  #calls = 0
+  #leasedAt = performance.now()
+  #timer = 0
+
+  constructor(worker: ServiceWorker) {
+    const { port1, port2 } = new MessageChannel()
+    this.#worker = worker
+    this.api = wrap<WorkerApi>(port1)
+    // After a hard reload the page is not controlled until the worker claims it again.
+    this.#post({ freshet: 'connect', link: this.#id, claim: !navigator.serviceWorker.controller }, [port2])
+  }
+
+  get alive(): boolean {
+    return !this.#life.signal.aborted
+  }
+
+  /** Resolves if the worker answers. */
+  async open(): Promise<void> {
+    const { signal } = this.#life
+    // A stopped worker's port stays silent, but the lock that it held is released.
+    navigator.locks
+      .request(await this.api.hello(), { mode: 'shared', signal }, () => this.close())
+      .catch(ignore)
+    // A page that waits for a lock cannot enter the back/forward cache.
+    addEventListener('pagehide', () => this.close(), { signal })
+  }
+
+  close(): void {
+    void this.api.close()
+    this.#life.abort(new NetworkError('The service worker stopped'))
+  }
+
+  /** The worker's reply, or a `NetworkError` if it dies first. */
+  async ask<T>(question: (api: Api) => Promise<T>): Promise<T> {
+    const release = this.hold()
+    try {
+      return await unlessAborted(question(this.api), this.#life.signal)
+    } finally {
+      release()
+    }
+  }
+
+  /** Keeps the worker alive until the returned function is called, once. */
+  hold(): () => void {
+    if (this.#calls++ === 0) {
+      clearTimeout(this.#timer)
+      this.#timer = setTimeout(this.#renew, LEASE_AFTER_MS)
+    }
+    if (performance.now() - this.#leasedAt > LEASE_EVERY_MS) this.lease()
+    return () => void this.#calls--
+  }
+
+  lease(): void {
+    this.#leasedAt = performance.now()
+    if (this.alive) this.#post({ freshet: 'lease', link: this.#id })
+  }
+
+  readonly #renew = (): void => {
+    if (!this.#calls || !this.alive) return
+    this.lease()
+    this.#timer = setTimeout(this.#renew, LEASE_EVERY_MS)
+  }
+
+  #post(message: WorkerMessage, transfer: Transferable[] = []): void {
+    try {
+      this.#worker.postMessage(message, transfer)
+    } catch {
+      // Some engines throw for a worker that has been replaced. Silence has the same effect.
+    }
+  }
+}
