@@ -7,11 +7,16 @@ export default defineConfig({
     target: 'es2022',
     minify: false,
     lib: {
-      entry: { index: 'src/index.ts', sw: 'sw/index.ts' },
+      entry: {
+        index: 'src/index.ts',
+        sw: 'sw/index.ts',
+        devtools: 'src/devtools/index.ts',
+        vite: 'vite-plugin/index.ts',
+      },
       formats: ['es'],
     },
     rolldownOptions: {
-      external: ['comlink', 'idb', 'regexparam'],
+      external: ['comlink', 'idb', 'regexparam', 'vite', /^(preact|uplot)(\/[\w-]+)?$/, /^node:/],
       treeshake: { moduleSideEffects: false },
     },
   },

@@ -7,6 +7,13 @@ export interface Received extends ResponseHead {
   response: Response
 }
 
+interface SendOptions {
+  /** Left out for a request that must not be re-created, which any option of `fetch` does. */
+  signal?: AbortSignal
+  preload?: Promise<Response | undefined>
+  around?: Interceptor
+}
+
 /** Every request that the worker sends. */
 export class Network {
   readonly switchboard = new Switchboard()
@@ -18,26 +25,24 @@ export class Network {
     performance.addEventListener?.('resourcetimingbufferfull', () => performance.clearResourceTimings())
   }
 
-  /** @param signal Left out for a request that must not be re-created, which any argument to `fetch` does. */
-  async send(
-    request: Request,
-    signal?: AbortSignal,
-    preload?: Promise<Response | undefined>,
-  ): Promise<Received> {
+  async send(request: Request, { signal, preload, around }: SendOptions): Promise<Received> {
     if (this.switchboard.isSet) await this.switchboard.apply()
     let raw: Response | undefined
-    const response = await chain(this.#interceptors, async sent => {
-      try {
-        const init = signal && {
-          signal: sent === request ? signal : AbortSignal.any([signal, sent.signal]),
-          referrer: sent.referrer,
-          referrerPolicy: sent.referrerPolicy,
+    const response = await chain(
+      around ? [around, ...this.#interceptors] : this.#interceptors,
+      async sent => {
+        try {
+          const init = signal && {
+            signal: sent === request ? signal : AbortSignal.any([signal, sent.signal]),
+            referrer: sent.referrer,
+            referrerPolicy: sent.referrerPolicy,
+          }
+          return (raw = (sent === request && (await preload)) || (await fetch(sent, init)))
+        } catch (error) {
+          throw asNetworkError(error)
         }
-        return (raw = (sent === request && (await preload)) || (await fetch(sent, init)))
-      } catch (error) {
-        throw asNetworkError(error)
-      }
-    })(request)
+      },
+    )(request)
     // A response that an interceptor has rebuilt no longer knows where it came from.
     const { type, redirected, url } = response.type === 'default' ? (raw ?? response) : response
     const { status, statusText, headers } = response

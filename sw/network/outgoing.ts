@@ -1,7 +1,7 @@
 import type { Validator } from '../policy/validators.js'
 
 /** A request that must go as it is. Re-creating a cross-site navigation would add `SameSite=Strict` cookies to it. */
-export const isUntouchable = (request: Request, isSameOrigin: boolean): boolean =>
+const isUntouchable = (request: Request, isSameOrigin: boolean): boolean =>
   request.mode === 'navigate' || (request.mode === 'no-cors' && !isSameOrigin)
 
 /** Across origins a validator would cost a preflight, so the browser validates. A 304 fails an `integrity` check. */

@@ -1,8 +1,12 @@
 import type { Source } from '../../common/events.js'
+import type { Interceptor } from '../../common/interceptor.js'
 import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import type { Trace } from '../events/trace.js'
 import type { Strategy } from '../policy/strategy.js'
 import type { Routed } from '../routing/router.js'
+import type { StoredBody } from '../store/bodies.js'
+import type { EntryRecord } from '../store/record.js'
+import type { Plan } from './plan.js'
 
 /** One request on its way through the pipeline, from either entrance. */
 export interface Call extends Routed {
@@ -21,6 +25,23 @@ export interface Call extends Routed {
   probe?: boolean
   /** Of a POST that is a query. */
   bodyDigest?: string
+  hooks?: CallHooks
+}
+
+/** Runs around all that the pipeline does for a call. */
+export type Middleware = (
+  call: Call,
+  next: (call: Call) => Promise<Answer | undefined>,
+) => Promise<Answer | undefined>
+
+/** Stores a complete response, and resolves with why it did not. */
+export type Put = (record: EntryRecord, body: StoredBody) => Promise<string | undefined>
+
+/** The points inside a call at which a middleware can step in. */
+export interface CallHooks {
+  plan(plan: Plan): Promise<Plan>
+  send: Interceptor
+  save(record: EntryRecord, body: StoredBody, put: Put): Promise<string | undefined>
 }
 
 export type AnswerBody = Blob | Bytes | ReadableStream<Bytes> | null

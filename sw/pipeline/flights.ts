@@ -1,6 +1,6 @@
 import { ignore, unlessAborted } from '../../common/waiting.js'
 import type { Received } from '../network/network.js'
-import { canValidate, isUntouchable, outgoing } from '../network/outgoing.js'
+import { canValidate, outgoing } from '../network/outgoing.js'
 import { decide } from '../policy/decide.js'
 import { assess } from '../policy/freshness.js'
 import { hasOwnCondition, validatorOf, type Validator } from '../policy/validators.js'
@@ -142,7 +142,7 @@ export class Flights {
 
   async #fly(call: Call, plan: Plan, signal: AbortSignal, received?: Received): Promise<Arrival> {
     const { store, network } = this.#services
-    const { request, url, cache, strategy, event } = call
+    const { request, url, cache, strategy, event, hooks } = call
     const { access, stored, decision } = plan
     const validator = validatorFor(call, plan)
     const sending = {
@@ -154,20 +154,19 @@ export class Flights {
     if (!received) {
       store.upkeep.count('networkCount')
       const isSameOrigin = url.origin === location.origin
-      const abort = isUntouchable(request, isSameOrigin) ? undefined : signal
+      const preload =
+        request.mode === 'navigate' ? (event?.preloadResponse as Promise<Response | undefined>) : undefined
+      const send = (sent: Request) =>
+        network.send(sent, {
+          signal: event && sent === request ? undefined : signal,
+          preload,
+          around: hooks?.send,
+        })
       // A call that no strategy takes is sent as `fetch` would send it.
-      const first = strategy ? outgoing(request, isSameOrigin, cache, validator) : request
-      received = await network.send(
-        first,
-        abort,
-        request.mode === 'navigate' ? (event?.preloadResponse as Promise<Response | undefined>) : undefined,
-      )
+      received = await send(strategy ? outgoing(request, isSameOrigin, cache, validator) : request)
       if (received.type === 'opaqueredirect' && request.redirect !== 'manual') {
         sending.conditional = false
-        received = await network.send(
-          request.mode === 'no-cors' ? request : outgoing(request, isSameOrigin, cache),
-          request.mode === 'no-cors' ? undefined : abort,
-        )
+        received = await send(request.mode === 'no-cors' ? request : outgoing(request, isSameOrigin, cache))
       }
     }
     return access

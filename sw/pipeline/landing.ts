@@ -9,7 +9,7 @@ import { varyingNames } from '../policy/vary.js'
 import type { StoredBody } from '../store/bodies.js'
 import type { Body } from '../store/memory-tier.js'
 import { factsOf, OPAQUE_BYTES, sizeOf, type EntryRecord } from '../store/record.js'
-import { MAX_VARIANTS, TOO_MANY_VARIANTS } from '../store/write-batch.js'
+import { INVALIDATED, MAX_VARIANTS, TOO_MANY_VARIANTS } from '../store/write-batch.js'
 import type { Answer, Call, Verdict } from './call.js'
 import { refusalOf, type Access, type Services, type Stored } from './plan.js'
 import { Recording } from './recording.js'
@@ -36,6 +36,8 @@ export interface Sending {
   conditional: boolean
   signal: AbortSignal
 }
+
+const FAULT = 'a fault in the cache'
 
 /** The one write path: what a response from the network does to the store. */
 export class Landing {
@@ -72,7 +74,7 @@ export class Landing {
       else await this.#landWhole()
     } catch (error) {
       this.#services.emitter.fault(error, this.#call.url.href)
-      arrival.verdict.notStored = 'a fault in the cache'
+      arrival.verdict.notStored = FAULT
     }
     return arrival
   }
@@ -246,19 +248,26 @@ export class Landing {
     body?: StoredBody,
     ticket = this.#access.ticket,
   ): Promise<StoredBody | undefined> {
-    const { store } = this.#services
+    const { store, emitter } = this.#services
     const { key } = this.#access
     const { verdict } = this.#arrival
-    const write = {
-      ticket,
-      key,
-      record: { ...record, bytes: sizeOf(record) },
-      body,
-      replaces: this.#stored?.record.id,
-    }
-    verdict.notStored = store.validity.isVoid(ticket, key)
-      ? 'it was invalidated in flight'
-      : await store.put(write)
+    const put = async (kept: EntryRecord, content?: StoredBody) =>
+      store.validity.isVoid(ticket, key)
+        ? INVALIDATED
+        : store.put({
+            ticket,
+            key,
+            record: { ...kept, bytes: sizeOf(kept) },
+            body: content,
+            replaces: this.#stored?.record.id,
+          })
+    const { hooks, url } = this.#call
+    verdict.notStored = await (hooks && body ? hooks.save(record, body, put) : put(record, body)).catch(
+      (error: unknown) => {
+        emitter.fault(error, url.href)
+        return FAULT
+      },
+    )
     return verdict.notStored ? undefined : body
   }
 

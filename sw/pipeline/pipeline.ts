@@ -3,7 +3,8 @@ import type { Bytes } from '../../common/protocol.js'
 import { digest } from '../routing/key.js'
 import type { Router } from '../routing/router.js'
 import { withVerdict } from './answers.js'
-import type { Answer, Call } from './call.js'
+import type { Answer, Call, Middleware } from './call.js'
+import { answerFromElsewhere, fallBack } from './fallback.js'
 import type { Services } from './plan.js'
 import { Reader } from './reader.js'
 import { Writer } from './writer.js'
@@ -29,12 +30,25 @@ export class Pipeline {
     const { trace } = call
     trace.strategy = call.strategy?.name
     try {
-      const answer = await (isWrite(call.request.method) ? this.#write(call) : this.#reader.read(call))
+      const around = call.route?.plugins?.around as Middleware | undefined
+      const answer = await (around ? around(call, this.#run) : this.#run(call))
       return answer && trace.isWatched ? watched(call, answer) : answer
     } catch (error) {
       trace.fail(error, !!call.signal?.aborted)
       throw error
     }
+  }
+
+  readonly #run = async (call: Call): Promise<Answer | undefined> => {
+    const { request, url, event, trace } = call
+    if (isWrite(request.method)) return this.#write(call)
+    // Fetch events for precached files never get this far.
+    const precached = !event && request.method === 'GET' && (await this.services.precached?.(url.href))
+    if (!precached)
+      return this.#reader.read(call).catch((error: unknown) => fallBack(this.services, call, error))
+    trace.start()
+    trace.emit('cacheHit', 'precached')
+    return answerFromElsewhere(call, precached, 'precached', false)
   }
 
   async #write(call: Call): Promise<Answer | undefined> {

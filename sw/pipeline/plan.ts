@@ -19,6 +19,8 @@ export interface Services {
   network: Network
   emitter: Emitter
   maxEntryBytes: number
+  /** The precached response for a URL, if the worker precaches and has one. */
+  precached?: (url: string) => Promise<Response | undefined>
 }
 
 export interface Stored {

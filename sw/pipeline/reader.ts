@@ -21,7 +21,8 @@ export class Reader {
 
   /** `undefined` answers a probe that would need the network. */
   async read(call: Call): Promise<Answer | undefined> {
-    const plan = await makePlan(this.#services, call)
+    let plan = await makePlan(this.#services, call)
+    if (call.hooks) plan = await call.hooks.plan(plan)
     const { decision, stored } = plan
     const { action, reason } = decision
     if (call.probe && (action === 'fetch' || action === 'validate')) return

@@ -73,10 +73,12 @@ export class Writer {
     store.validity.raise({ id, targets, proxied })
     await this.#invalidate([])
 
-    const received = await network.send(request, call.signal).catch(async (error: unknown) => {
-      await this.#fence(id, targets)
-      throw error
-    })
+    const received = await network
+      .send(request, { signal: call.signal, around: call.hooks?.send })
+      .catch(async (error: unknown) => {
+        await this.#fence(id, targets)
+        throw error
+      })
     store.validity.lower(id)
     await this.#invalidate(received.status < 400 ? [...targets, ...this.#locations(call, received)] : [])
 

@@ -14,6 +14,11 @@ export interface UrlPatternLike {
   exec(url: string): { pathname: { groups: Record<string, string | undefined> } } | null
 }
 
+/** Made by `workboxPlugins`. What is inside is not part of the API. */
+export interface RoutePlugins {
+  readonly around: unknown
+}
+
 export interface RouteOptions {
   /**
    * A path pattern, which is same-origin unless it starts with an origin and ignores the query; a `RegExp`,
@@ -51,6 +56,13 @@ export interface RouteOptions {
   key?: (context: RouteContext) => string | URL
   /** Stores responses to cross-origin `no-cors` requests, though their status is hidden. Each counts as 7 MiB. */
   cacheOpaque?: boolean
+  /**
+   * Answers a read when the network fails and nothing stored may stand in: a precached URL, or a function.
+   * @example '/offline.html'
+   */
+  fallback?: string | ((context: RouteContext) => Response | Promise<Response>)
+  /** @example workboxPlugins([new CacheableResponsePlugin({ statuses: [200, 404] })]) */
+  plugins?: RoutePlugins
   /** This route's own limit, inside the worker's `maxBytes`. */
   maxBytes?: number
   maxEntries?: number
@@ -91,6 +103,11 @@ export function compileRoute(options: RouteOptions, index: number): Route {
       sortParams: rules.aBoolean,
       key: rules.aFunction,
       cacheOpaque: rules.aBoolean,
+      fallback: [
+        'a precached URL or a function',
+        value => rules.aString[1](value) || typeof value === 'function',
+      ],
+      plugins: rules.madeBy('workboxPlugins([…])', 'around'),
       maxBytes: rules.aLimit,
       maxEntries: rules.aLimit,
       maxIdleSeconds: rules.aLimit,

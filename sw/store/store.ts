@@ -77,10 +77,7 @@ export class Store {
     const { key, record, body } = write
     const staged = async (response: Response) =>
       this.#join({ ...write, body: await this.disk.bodies.complete(response, record.mark) })
-    const done = (body instanceof Response ? staged(body) : this.#join(write)).catch((error: unknown) => {
-      this.#fault(error, record.id)
-      return 'a storage fault'
-    })
+    const done = body instanceof Response ? staged(body) : this.#join(write)
     return this.#whilePending(({ prefix }) => prefix === key.prefix, done)
   }
 

@@ -21,7 +21,7 @@ export class Upkeep {
   /** In the order of last use. */
   #touches = new Map<string, number>()
   #counts = noCounts()
-  #timer: number | undefined
+  #isScheduled = false
   /** Each life of the worker audits one step. A fault has it go on to the end. */
   #auditing: 'one step' | 'to the end' | undefined = 'one step'
 
@@ -77,13 +77,15 @@ export class Upkeep {
   }
 
   #schedule(delayMs: number): void {
-    this.#timer ??= setTimeout(() => void this.#run(), delayMs)
+    if (!this.#isScheduled) setTimeout(() => void this.#run(), delayMs)
+    this.#isScheduled = true
   }
 
   async #run(): Promise<void> {
     const disk = this.#disk
     const auditing = this.#auditing
-    this.#timer = this.#auditing = undefined
+    this.#auditing = undefined
+    this.#isScheduled = false
     try {
       const { audit: progress } = await this.flush()
       if (auditing === 'one step') await disk.bodies.clearStaging().catch(ignore)

@@ -14,6 +14,7 @@ export interface Write {
   replaces?: string
 }
 
+export const INVALIDATED = 'it was invalidated in flight'
 export const MAX_VARIANTS = 32
 export const TOO_MANY_VARIANTS = `the URL has ${MAX_VARIANTS} variants already`
 
@@ -52,7 +53,7 @@ export class WriteBatch {
   }
 
   async #refuse(ledger: Ledger, { ticket, key, record, body }: Write, existing: EntryRecord | undefined) {
-    if (this.#validity.isVoid(ticket, key)) return 'it was invalidated in flight'
+    if (this.#validity.isVoid(ticket, key)) return INVALIDATED
     if (
       body
         ? existing?.writer === record.writer && existing.order > record.order
