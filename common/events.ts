@@ -76,6 +76,23 @@ export interface CacheErrorEvent extends BaseEvent<'cacheError'> {
   cause: string
 }
 
+/** `url` is the file that has just been stored. */
+export interface PrecacheProgressEvent extends BaseEvent<'precacheProgress'> {
+  /** Stored so far, counting those that needed no download. */
+  files: number
+  totalFiles: number
+  bytes: number
+  totalBytes: number
+}
+
+export type InstallFailure = 'network' | 'status' | 'content' | 'storage'
+
+/** `url` is the file that failed. */
+export interface InstallFailedEvent extends BaseEvent<'installFailed'> {
+  /** `'content'` means that the server sent something other than the file that was built. */
+  cause: InstallFailure
+}
+
 /** Every event, by type. */
 export interface FreshetEvents {
   callStart: CallStartEvent
@@ -94,6 +111,14 @@ export interface FreshetEvents {
   cacheError: CacheErrorEvent
   /** Some tab called `setPartition` with a new name. */
   partitionChanged: BaseEvent<'partitionChanged'> & { partition: string | null }
+  /** A new worker is installed and waits for `client.applyUpdate()`. A listener that comes later hears it too. */
+  updateReady: BaseEvent<'updateReady'>
+  /** A new worker has taken over from the one that this page started with, whichever tab asked for it. */
+  updateApplied: BaseEvent<'updateApplied'>
+  /** An installing worker has stored one more of its files. */
+  precacheProgress: PrecacheProgressEvent
+  /** A new worker could not precache a file. The one before it goes on serving. */
+  installFailed: InstallFailedEvent
 }
 
 export type EventType = keyof FreshetEvents
@@ -111,4 +136,8 @@ export const eventTypes: EventType[] = [
   'cacheEvicted',
   'cacheError',
   'partitionChanged',
+  'updateReady',
+  'updateApplied',
+  'precacheProgress',
+  'installFailed',
 ]

@@ -10,6 +10,10 @@ export type WorkerMessage =
   | { freshet: 'connect'; link: string; claim: boolean }
   /** Asks the worker to stay alive while the link's calls are in flight. */
   | { freshet: 'lease'; link: string }
+  /** Asks a waiting worker to take over. */
+  | { freshet: 'activate' }
+  /** From a worker that is taking over, to the one that it replaces. */
+  | { freshet: 'yield' }
 
 export interface PostedCall {
   id: string

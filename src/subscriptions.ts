@@ -11,6 +11,8 @@ type Listener = (event: FreshetEvent) => void
  * each type that it wants. A worker that starts reads those locks, so nothing has to be told to it again.
  */
 export class Subscriptions {
+  /** An event that still holds, and so is repeated to each new listener. */
+  standing: FreshetEvent | undefined
   readonly #link: Link
   readonly #listeners = new Set<{ type: EventType; listener: Listener }>()
   readonly #locks = new Map<EventType, () => void>()
@@ -40,17 +42,20 @@ export class Subscriptions {
     const subscription = { type, listener: listener as Listener }
     this.#listeners.add(subscription)
     this.#sync()
+    const { standing } = this
+    if (standing) queueMicrotask(() => this.dispatch(standing, subscription))
     return () => {
       this.#listeners.delete(subscription)
       this.#sync()
     }
   }
 
-  /** Hands an event to this page's listeners. */
-  dispatch(event: FreshetEvent): void {
-    for (const { type, listener } of this.#listeners) {
+  /** Hands an event to this page's listeners, or to one of them. */
+  dispatch(event: FreshetEvent, only?: object): void {
+    for (const subscription of this.#listeners) {
+      const { type, listener } = subscription
       try {
-        if (type === event.type) listener(event)
+        if (type === event.type && subscription === (only ?? subscription)) listener(event)
       } catch (error) {
         console.error(error)
       }

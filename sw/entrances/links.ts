@@ -13,6 +13,8 @@ const MAX_LEASE_MS = 40_000
 /** A lease can overtake the call that it is for, which travels by another way. */
 const MIN_LEASE_MS = 25
 const MAX_ORDER_MS = 60_000
+/** How long calls in flight may hold up an update. An endless stream would do so for ever. */
+const HANDOVER_MS = 30_000
 
 interface Link {
   clientId: string
@@ -20,11 +22,19 @@ interface Link {
   close(): void
 }
 
+/** Has this worker replace the active one, once that one's calls in flight have ended. */
+export function takeOver(): void {
+  self.registration.active?.postMessage({ freshet: 'yield' } satisfies WorkerMessage)
+  void self.skipWaiting()
+}
+
 /** The pages' ports, and the leases by which they keep the worker alive. */
 export class Links {
   readonly #pipeline: Pipeline
   readonly #maxBytes: number
   readonly #links = new Map<string, Link>()
+  readonly #leases = new Set<() => void>()
+  #yielded = false
   #lock: Promise<string> | undefined
 
   constructor(pipeline: Pipeline, maxBytes: number) {
@@ -37,15 +47,29 @@ export class Links {
     const message = event.data as WorkerMessage | null | undefined
     const [port] = event.ports
     if (message?.freshet === 'lease') event.waitUntil(this.#lease(message.link))
+    if (message?.freshet === 'activate') takeOver()
+    if (message?.freshet === 'yield') setTimeout(() => this.#yield(), HANDOVER_MS)
     if (message?.freshet !== 'connect' || !port) return
     this.#connect(message.link, (event.source as Client).id, port)
     // This fails while the worker is still installing, and then its activation claims the page.
     if (message.claim) event.waitUntil(self.clients.claim().catch(ignore))
   }
 
-  async #lease(id: string): Promise<void> {
+  #yield(): void {
+    this.#yielded = !!self.registration.waiting
+    if (this.#yielded) for (const end of this.#leases) end()
+  }
+
+  #lease(id: string): Promise<void> {
+    return new Promise(end => {
+      this.#leases.add(end)
+      void this.#outlast(id).finally(() => (this.#leases.delete(end), end()))
+    })
+  }
+
+  async #outlast(id: string): Promise<void> {
     const link = this.#links.get(id)
-    if (!link) return
+    if (!link || (this.#yielded && self.registration.waiting)) return
     const drain = async () => {
       await new Promise(resolve => setTimeout(resolve, MIN_LEASE_MS))
       while (link.work.size) await Promise.all(link.work)
