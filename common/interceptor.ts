@@ -1,5 +1,14 @@
+import type { CallOptions } from './call-options.js'
+
 /** Sends a request on to the rest of the chain. */
-export type Next = (request: Request) => Promise<Response>
+export interface Next {
+  (request: Request): Promise<Response>
+  /**
+   * The options that the call was made with, whatever has become of its request. Absent in the worker.
+   * @example const isBackground = next.options?.tags?.includes('background')
+   */
+  readonly options?: Readonly<CallOptions>
+}
 
 /**
  * Sees a request on its way out and its response on the way back.
@@ -13,11 +22,11 @@ export type Next = (request: Request) => Promise<Response>
  */
 export type Interceptor = (request: Request, next: Next) => Promise<Response>
 
-/** Joins interceptors, outermost first, into one function that ends in `send`. */
-export function chain(interceptors: readonly Interceptor[], send: Next): Next {
+/** Joins interceptors, outermost first, into one function that ends in `send`. Each `next` is given `fields`. */
+export function chain(interceptors: readonly Interceptor[], send: Next, fields?: object): Next {
   return interceptors.reduceRight<Next>(
     (next, interceptor) => async request => {
-      const response: unknown = await interceptor(request, next)
+      const response: unknown = await interceptor(request, Object.assign(next, fields))
       if (response instanceof Response) return response
       throw new Error(`An interceptor must return a Response, not ${String(response)}`)
     },

@@ -1,6 +1,8 @@
+import type { CallOptions } from '../common/call-options.js'
 import type { EventType, FreshetEvents } from '../common/events.js'
-import { chain, type Interceptor } from '../common/interceptor.js'
+import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
+import { checkNeeds, intercept } from './calls/intercept.js'
 import {
   createCache,
   createInspector,
@@ -17,13 +19,19 @@ import { createUpdates, updateRules, type UpdateOptions, type Updates } from './
 export interface ClientOptions extends WorkerLocation, UpdateOptions {
   /** How long a call waits for a worker to answer before it goes straight to the network. 3000 by default. */
   linkTimeoutMs?: number
-  /** Run around each call, the first one outermost. */
+  /**
+   * Run around each call, the first one outermost.
+   * @example createClient({ interceptors: [retry(), timeout()] })
+   */
   interceptors?: Interceptor[]
 }
 
-export interface CallInit extends RequestInit {
-  /** Treats this call's response as fresh for so long, whatever its headers say. It needs no route. */
-  forceTtlSeconds?: number
+export interface CallInit extends RequestInit, CallOptions {
+  /**
+   * Run around this call only, inside the client's own.
+   * @example client.fetch('/api/import', { method: 'POST', body, interceptors: [gzip()] })
+   */
+  interceptors?: Interceptor[]
 }
 
 export interface Client extends Updates {
@@ -47,13 +55,14 @@ export interface Client extends Updates {
  * @example const client = createClient({ workerUrl: '/sw.js' })
  */
 export function createClient(options: ClientOptions = {}): Client {
+  const someInterceptors = rules.aListOf(rules.aFunction)
   rules.checkOptions('createClient', options, {
     workerUrl: rules.aUrl,
     workerType: rules.oneOf('classic', 'module'),
     scope: rules.aUrl,
     ...updateRules,
     linkTimeoutMs: rules.aDuration,
-    interceptors: rules.aListOf(rules.aFunction),
+    interceptors: someInterceptors,
   })
   const { linkTimeoutMs = 3000, interceptors = [] } = options
   const link = new Link(options, linkTimeoutMs)
@@ -64,21 +73,24 @@ export function createClient(options: ClientOptions = {}): Client {
 
   return {
     async fetch(input, init) {
-      const { forceTtlSeconds, priority, cache, signal } = init ?? {}
+      const { forceTtlSeconds, priority, cache, signal, interceptors: own } = init ?? {}
       if (forceTtlSeconds !== undefined)
         rules.checkValue('client.fetch: forceTtlSeconds', forceTtlSeconds, rules.anAmount)
-      const call = { id: `${idPrefix}-${++calls}`, madeAt: link.now(), forceTtlSeconds, priority }
-      const canAbort = signal || input instanceof Request || interceptors.length
-      let attempt = 0
-      const send = chain(interceptors, request =>
-        transport.send({
-          ...call,
-          attempt: ++attempt,
-          request,
-          signal: canAbort ? request.signal : undefined,
-        }),
-      )
-      return send(new Request(input, cache === 'only-if-cached' ? { ...init, mode: 'same-origin' } : init))
+      if (own) rules.checkValue('client.fetch: interceptors', own, someInterceptors)
+      const request = new Request(input, cache === 'only-if-cached' ? { ...init, mode: 'same-origin' } : init)
+      const call = {
+        id: `${idPrefix}-${++calls}`,
+        attempt: 1,
+        madeAt: link.now(),
+        forceTtlSeconds,
+        priority,
+        request,
+        signal: signal || input instanceof Request ? request.signal : undefined,
+      }
+      if (own || interceptors.length)
+        return intercept(transport, interceptors.concat(own ?? []), call, { ...init })
+      if (init) checkNeeds(init)
+      return transport.send(call)
     },
     ready: link.ready,
     on: (type, listener) => subscriptions.on(type, listener),

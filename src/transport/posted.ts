@@ -1,18 +1,22 @@
 import { NetworkError } from '../../common/errors.js'
 import { withoutFragment } from '../../common/http.js'
-import type { PostedCall } from '../../common/protocol.js'
+import type { Bytes, PostedCall } from '../../common/protocol.js'
 import { unlessAborted } from '../../common/waiting.js'
 import type { Connection } from '../link/connection.js'
-import { withOrigin } from './response.js'
+import { respond, respondOnDemand } from './response.js'
 
 /** A body this small ends, and frees the worker, even if nobody reads it. */
 const READ_AHEAD_BYTES = 64 * 1024
+
+/** Cancels the source of a body that has become garbage. */
+export type Abandoned = FinalizationRegistry<ReadableStreamDefaultReader>
 
 /** Has the worker answer a call. `undefined` answers a probe that would need the network. */
 export async function post(
   connection: Connection,
   call: PostedCall,
   signal: AbortSignal | undefined,
+  abandoned: Abandoned,
 ): Promise<Response | undefined> {
   signal?.throwIfAborted()
   const answer = await unlessAborted(
@@ -25,19 +29,19 @@ export async function post(
   if (!answer) return
   if ('networkError' in answer) throw new NetworkError(answer.networkError)
 
-  let body: BodyInit | null
-  if (answer.body === 'stream') body = remoteStream(connection, call, signal)
-  else if (answer.body && signal)
-    body = new Response(answer.body).body!.pipeThrough(new TransformStream(), { signal })
-  else body = answer.body
-  const { status, finalUrl, type } = answer
-  // Servers do send statuses such as 999, which the constructor refuses.
-  return withOrigin(new Response(body, { ...answer, status: Math.min(status, 599) }), {
-    status,
-    url: finalUrl ?? withoutFragment(call.url),
-    redirected: !!finalUrl,
-    type,
-  })
+  const { body, finalUrl } = answer
+  const head = { ...answer, url: finalUrl ?? withoutFragment(call.url), redirected: !!finalUrl }
+  if (body !== 'stream' && !(body && signal)) return respond(body, head)
+  const source = body === 'stream' ? remoteStream(connection, call, signal) : new Response(body).body!
+  const reader = source.getReader()
+  const response = respondOnDemand(
+    head,
+    async () => (await unlessAborted(reader.read(), signal)).value,
+    reason => reader.cancel(reason),
+  )
+  // The source is kept alive by its signal and its reading ahead, but nothing leads from it to this body.
+  if (body === 'stream') abandoned.register(response.body!, reader)
+  return response
 }
 
 /** Pulls chunks one by one, which gives back-pressure and works where streams cannot be transferred. */
@@ -50,9 +54,8 @@ function remoteStream(connection: Connection, { id, attempt }: PostedCall, signa
     release()
     if (cancel) void connection.api.cancel(id, attempt)
   }
-  return new ReadableStream(
+  return new ReadableStream<Bytes>(
     {
-      type: 'bytes',
       start(controller) {
         const abort = () => {
           finish(true)
@@ -72,10 +75,9 @@ function remoteStream(connection: Connection, { id, attempt }: PostedCall, signa
         if (chunk) return controller.enqueue(chunk)
         finish(false)
         controller.close()
-        controller.byobRequest?.respond(0)
       },
       cancel: () => finish(true),
     },
-    { highWaterMark: READ_AHEAD_BYTES },
+    { highWaterMark: READ_AHEAD_BYTES, size: chunk => chunk.length },
   )
 }

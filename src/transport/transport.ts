@@ -1,13 +1,13 @@
 import { asNetworkError } from '../../common/errors.js'
 import type { FreshetEvent } from '../../common/events.js'
 import { isWrite, withoutFragment } from '../../common/http.js'
-import type { Next } from '../../common/interceptor.js'
+import type { Interceptor } from '../../common/interceptor.js'
 import type { PostedCall } from '../../common/protocol.js'
 import { redact } from '../../common/redact.js'
 import { ignore, unlessAborted } from '../../common/waiting.js'
 import type { Link } from '../link/link.js'
 import type { Subscriptions } from '../subscriptions.js'
-import { post } from './posted.js'
+import { post, type Abandoned } from './posted.js'
 import { sendWrite } from './write.js'
 
 /** One sending of one call. */
@@ -16,8 +16,8 @@ export interface Attempt extends Pick<PostedCall, 'id' | 'attempt' | 'madeAt' | 
   /** The request's signal, if anything can abort it. Without one, a stored body needs no stream around it. */
   signal: AbortSignal | undefined
   priority?: RequestPriority
-  /** Sends the request from the page, in place of `fetch`. */
-  upload?: Next
+  /** Sends the request from the page, in place of `fetch`, which is its `next`. */
+  upload?: Interceptor
 }
 
 /** Takes each attempt to the worker, or to the network where the worker cannot or should not carry it. */
@@ -25,7 +25,8 @@ export class Transport {
   readonly #link: Link
   readonly #subscriptions: Subscriptions
   /** Taken now, as an app may go on to install `client.fetch` as the global `fetch`. */
-  readonly #fetch = fetch
+  readonly #fetch = fetch.bind(globalThis)
+  readonly #abandoned: Abandoned = new FinalizationRegistry(reader => void reader.cancel().catch(ignore))
 
   constructor(link: Link, subscriptions: Subscriptions) {
     this.#link = link
@@ -42,12 +43,13 @@ export class Transport {
     const { request, signal } = attempt
     signal?.throwIfAborted()
     const direct = () =>
-      (attempt.upload ?? this.#fetch)(request).catch((error: unknown) => {
+      (attempt.upload?.(request, this.#fetch) ?? this.#fetch(request)).catch((error: unknown) => {
         throw signal?.aborted ? signal.reason : asNetworkError(error)
       })
     const call = describe(attempt)
     if (isWrite(request.method)) {
-      const write = () => sendWrite(this.#link, attempt, call, canPost(request) && !attempt.upload, direct)
+      const write = () =>
+        sendWrite(this.#link, attempt, call, canPost(request) && !attempt.upload, direct, this.#abandoned)
       return this.#link.ended ? this.#traced(call, direct) : write()
     }
     if (!canPost(request)) return direct()
@@ -56,7 +58,7 @@ export class Transport {
 
   #post({ signal }: Attempt, call: PostedCall) {
     return unlessAborted(
-      this.#link.run(connection => post(connection, call, signal)),
+      this.#link.run(connection => post(connection, call, signal, this.#abandoned)),
       signal,
     )
   }

@@ -3,7 +3,7 @@ import type { PostedCall, WriteOutcome } from '../../common/protocol.js'
 import { ignore, unlessAborted } from '../../common/waiting.js'
 import type { Api } from '../link/connection.js'
 import type { Link } from '../link/link.js'
-import { post } from './posted.js'
+import { post, type Abandoned } from './posted.js'
 import type { Attempt } from './transport.js'
 
 /** Sends a write exactly once, and has the worker invalidate before and after it. */
@@ -13,6 +13,7 @@ export async function sendWrite(
   call: PostedCall,
   canPost: boolean,
   direct: () => Promise<Response>,
+  abandoned: Abandoned,
 ): Promise<Response> {
   const end = (outcome: WriteOutcome) => link.order(api => api.endWrite(call, outcome)).catch(ignore)
   const begun = link.run(connection => connection.ask(api => api.beginWrite(call, canPost))).catch(ignore)
@@ -24,7 +25,7 @@ export async function sendWrite(
     if (sender === 'worker') {
       const init = { ...call.init, body: await request.clone().blob() }
       const connection = await link.connect()
-      if (connection) return (await post(connection, { ...call, init }, signal))!
+      if (connection) return (await post(connection, { ...call, init }, signal, abandoned))!
       sender = 'page'
     }
     const response = await direct()

@@ -1,0 +1,32 @@
+import type { Progress } from '../../common/call-options.js'
+import { splitList } from '../../common/http.js'
+import { watchBody } from '../transport/watch-body.js'
+
+/** The same response, reporting each chunk as it is read. */
+export function watchDownload(
+  response: Response,
+  signal: AbortSignal,
+  report: (progress: Progress) => void,
+): Response {
+  let totalBytes = decodedLength(response)
+  let loadedBytes = 0
+  return watchBody(response, signal, {
+    async read(read) {
+      const chunk = await read()
+      loadedBytes += chunk?.length ?? 0
+      if (loadedBytes > (totalBytes ?? Infinity)) totalBytes = undefined
+      if (chunk || !loadedBytes) report({ loadedBytes, totalBytes })
+      return chunk
+    },
+  })
+}
+
+/** `Content-Length` counts the bytes before decompression, and the page sees those after it. */
+function decodedLength({ headers, type }: Response): number | undefined {
+  const length = headers.get('content-length') ?? ''
+  const exposed = splitList(headers.get('access-control-expose-headers')?.toLowerCase())
+  // Across origins the length is always visible, but the encoding only if the server exposes it.
+  const mayBeHidden = type === 'cors' && !exposed.includes('*') && !exposed.includes('content-encoding')
+  const encoding = headers.get('content-encoding') ?? (mayBeHidden ? 'unknown' : 'identity')
+  return /^\d+$/.test(length) && encoding.toLowerCase() === 'identity' ? Number(length) : undefined
+}

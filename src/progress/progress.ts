@@ -1,0 +1,47 @@
+import type { Progress } from '../../common/call-options.js'
+import { isWrite } from '../../common/http.js'
+import type { Interceptor } from '../../common/interceptor.js'
+import { aFunction, checkOptions } from '../../common/options.js'
+import { contextOf } from '../calls/context.js'
+import { watchDownload } from './download.js'
+import { uploader } from './upload.js'
+
+/**
+ * Makes the `onUploadProgress` and `onDownloadProgress` options of a call work.
+ *
+ * @example
+ * const client = createClient({ workerUrl: '/sw.js', interceptors: [progress()] })
+ * await client.fetch('/photos', {
+ *   method: 'POST',
+ *   body: file,
+ *   onUploadProgress: ({ loadedBytes, totalBytes }) => console.log(loadedBytes, totalBytes),
+ * })
+ */
+export function progress(): Interceptor {
+  return async (request, next) => {
+    const context = contextOf(next)
+    if (!context) return next(request)
+    const { onUploadProgress, onDownloadProgress } = next.options ?? {}
+    checkOptions(
+      'client.fetch',
+      { onUploadProgress, onDownloadProgress },
+      { onUploadProgress: aFunction, onDownloadProgress: aFunction },
+    )
+    // A derived client may add this interceptor to a parent that has it.
+    if (context.progress && context.progress !== next) return next(request)
+    context.progress = next
+    if (onUploadProgress && isWrite(request.method)) context.upload = uploader(harmless(onUploadProgress))
+    const response = await next(request)
+    return onDownloadProgress
+      ? watchDownload(response, request.signal, harmless(onDownloadProgress))
+      : response
+  }
+}
+
+const harmless = (listener: (progress: Progress) => void) => (progress: Progress) => {
+  try {
+    listener(progress)
+  } catch (error) {
+    console.error(error)
+  }
+}

@@ -1,0 +1,82 @@
+import type { Progress } from '../../common/call-options.js'
+import { NetworkError } from '../../common/errors.js'
+import { withoutFragment } from '../../common/http.js'
+import type { Interceptor } from '../../common/interceptor.js'
+import { bodySource } from '../../common/rebuild.js'
+import { unlessAborted } from '../../common/waiting.js'
+import { respond } from '../transport/response.js'
+
+/** Sends a write with `XMLHttpRequest`, the only way to see an upload's progress in every engine. */
+export const uploader =
+  (report: (progress: Progress) => void): Interceptor =>
+  async (request, fetch) => {
+    if (!suitsXhr(request)) {
+      const { size } = await request.clone().blob()
+      const response = await fetch(request)
+      report({ loadedBytes: size, totalBytes: size })
+      return response
+    }
+    const { signal } = request
+    const body = await unlessAborted(bodyOf(request), signal)
+    signal.throwIfAborted()
+    const xhr = new XMLHttpRequest()
+    xhr.open(request.method, request.url)
+    xhr.responseType = 'blob'
+    xhr.withCredentials = request.credentials === 'include'
+    for (const [name, value] of request.headers) {
+      // The form is encoded anew, with another boundary.
+      if (!(body instanceof FormData && name === 'content-type')) xhr.setRequestHeader(name, value)
+    }
+    let reportedBytes = 0
+    xhr.upload.onprogress = xhr.upload.onload = ({ loaded, total, lengthComputable }) => {
+      if (loaded <= reportedBytes) return
+      reportedBytes = loaded
+      report({ loadedBytes: loaded, totalBytes: lengthComputable ? total : undefined })
+    }
+    const abort = () => xhr.abort()
+    signal.addEventListener('abort', abort)
+    await new Promise(resolve => {
+      xhr.onloadend = resolve
+      xhr.send(body)
+    })
+    signal.removeEventListener('abort', abort)
+    if (!xhr.status) throw new NetworkError('Failed to fetch')
+    return responseOf(xhr, request)
+  }
+
+/** `XMLHttpRequest` cannot express every option, and ignoring one could leak a cookie or follow a redirect. */
+const suitsXhr = (request: Request): boolean =>
+  typeof XMLHttpRequest !== 'undefined' &&
+  request.mode === 'cors' &&
+  request.redirect === 'follow' &&
+  request.credentials !== 'omit' &&
+  request.referrer === 'about:client' &&
+  !request.referrerPolicy &&
+  !request.integrity &&
+  !request.keepalive
+
+async function bodyOf(request: Request): Promise<Blob | FormData> {
+  const source = bodySource(request)
+  const type = request.headers.get('content-type')
+  if (source instanceof FormData && type?.startsWith('multipart/form-data; boundary=')) return source
+  // Firefox's `Request` turns a stream into the text "[object ReadableStream]".
+  const isLost = source instanceof ReadableStream && !request.body
+  const blob = source instanceof Blob ? source : await (isLost ? new Response(source) : request).blob()
+  // Without its type, so that only the request's headers say what the body is.
+  return blob.slice()
+}
+
+function responseOf(xhr: XMLHttpRequest, request: Request): Response {
+  const { status, statusText, responseURL: url } = xhr
+  const headers = new Headers()
+  for (const [, name, value] of xhr.getAllResponseHeaders().matchAll(/^([^:\r\n]+):(.*)$/gm))
+    headers.append(name!, value!)
+  return respond([204, 205, 304].includes(status) ? null : (xhr.response as Blob | null), {
+    status,
+    statusText,
+    headers,
+    url,
+    redirected: url !== withoutFragment(request.url),
+    type: new URL(url).origin === location.origin ? 'basic' : 'cors',
+  })
+}
