@@ -1,0 +1,2 @@
+export { mountDevtools } from './mount.js'
+export type { DevtoolsOptions } from './options.js'

@@ -1,0 +1,62 @@
+import type { CacheEntry, Client } from '../../index.js'
+import { messageOf } from '../format.js'
+
+export const MAX_ENTRIES = 50_000
+
+export interface ListedEntry extends CacheEntry {
+  /** Its place in the eviction order: 1 goes first. */
+  place: number
+  /** When `ageSeconds` and `ttlSeconds` held. */
+  listedAt: number
+}
+
+export const ageOf = (entry: ListedEntry): number => entry.ageSeconds + (Date.now() - entry.listedAt) / 1000
+export const timeLeftOf = (entry: ListedEntry): number =>
+  entry.ttlSeconds - (Date.now() - entry.listedAt) / 1000
+
+/** The current partition's entries, as of the last listing. */
+export class EntryList {
+  /** Absent until the first listing is in. */
+  entries: ListedEntry[] | undefined
+  error: string | undefined
+  readonly #client: Client
+  #listings = 0
+  #restsUntil = 0
+
+  constructor(client: Client) {
+    this.#client = client
+  }
+
+  get isDue(): boolean {
+    return performance.now() >= this.#restsUntil
+  }
+
+  async load(): Promise<void> {
+    const listing = ++this.#listings
+    const startedAt = performance.now()
+    this.#restsUntil = Infinity
+    const entries: ListedEntry[] = []
+    let error: string | undefined
+    try {
+      for await (const entry of this.#client.cache.entries()) {
+        if (listing !== this.#listings) return
+        if (entries.push({ ...entry, place: 0, listedAt: Date.now() }) === MAX_ENTRIES) break
+      }
+    } catch (cause) {
+      error = messageOf(cause)
+    }
+    if (listing !== this.#listings) return
+    entries.toSorted((a, b) => a.rank - b.rank).forEach((entry, index) => (entry.place = index + 1))
+    this.error = error
+    if (!error) this.entries = entries
+    // However large the cache, listing it takes at most a fifth of the worker's time.
+    this.#restsUntil = performance.now() + (performance.now() - startedAt) * 4
+  }
+
+  /** Drops the entries, and any listing that is under way. */
+  forget(): void {
+    this.#listings++
+    this.#restsUntil = 0
+    this.entries = this.error = undefined
+  }
+}

@@ -1,0 +1,175 @@
+import type { CacheErrorEvent, CacheEvictedEvent, Client, Switches } from '../../index.js'
+import { messageOf } from '../format.js'
+import { CallLog } from './call-log.js'
+import type { EventOfCall, Outcome } from './call.js'
+import { EntryList } from './entry-list.js'
+import { Figures } from './figures.js'
+import { WorkerStatus } from './worker-status.js'
+
+const POLL_MS = 1000
+const REDRAW_MS = 80
+const MAX_INCIDENTS = 50
+
+const CALL_EVENTS = [
+  'callStart',
+  'cacheHit',
+  'cacheMiss',
+  'cacheConditionalHit',
+  'satisfactionFailure',
+  'callEnd',
+  'callFailed',
+  'cacheUpdated',
+] as const satisfies EventOfCall['type'][]
+
+export type Tab = 'calls' | 'entries' | 'overview' | 'routes'
+
+export interface Sort {
+  column: string
+  descending: boolean
+}
+
+/** What the user has chosen to see. It outlasts a change of tab. */
+export interface View {
+  isOpen: boolean
+  tab: Tab
+  callQuery: string
+  outcome: Outcome | ''
+  selectedCall?: string
+  entryQuery: string
+  entrySort: Sort
+  selectedEntry?: string
+  triedUrl: string
+  notice?: { text: string; isError?: boolean }
+}
+
+/** All that one mounted panel knows, kept up to date from the client. */
+export class Session {
+  readonly client: Client
+  readonly log = new CallLog()
+  readonly entryList: EntryList
+  readonly worker: WorkerStatus
+  readonly view: View = {
+    isOpen: false,
+    tab: 'calls',
+    callQuery: '',
+    outcome: '',
+    entryQuery: '',
+    entrySort: { column: 'URL', descending: false },
+    triedUrl: '',
+  }
+  figures = new Figures()
+  /** The latest evictions and faults, newest first. */
+  incidents: (CacheEvictedEvent | CacheErrorEvent)[] = []
+  switches: Switches = {}
+
+  readonly #draw: () => void
+  readonly #unsubscribers: (() => void)[]
+  readonly #polling = setInterval(() => this.#poll(), POLL_MS)
+  #redraw: ReturnType<typeof setTimeout> | undefined
+  #isClosed = false
+
+  constructor(client: Client, draw: () => void) {
+    this.client = client
+    this.#draw = draw
+    this.entryList = new EntryList(client)
+    this.worker = new WorkerStatus(client)
+    this.#unsubscribers = [
+      ...CALL_EVENTS.map(type => client.on(type, event => this.#recordCall(event))),
+      client.on('cacheEvicted', event => this.#recordIncident(event)),
+      client.on('cacheError', event => {
+        this.view.notice = { text: `A fault in the cache: ${event.cause}: ${event.reason}`, isError: true }
+        this.#recordIncident(event)
+      }),
+      client.on('partitionChanged', ({ partition }) => this.#changePartition(partition)),
+    ]
+  }
+
+  get isSimulating(): boolean {
+    return Object.values(this.switches).some(Boolean)
+  }
+
+  show(change: Partial<View> = {}): void {
+    if (this.#isClosed) return
+    Object.assign(this.view, change)
+    this.#draw()
+    if (change.tab || change.isOpen) this.#poll()
+  }
+
+  clear(): void {
+    this.log.clear()
+    this.figures = new Figures()
+    this.incidents = []
+    this.show({ selectedCall: undefined })
+  }
+
+  /** Runs something that the user asked for, and shows what it says or why it failed. */
+  async perform(what: string, action: () => Promise<string | void>): Promise<void> {
+    let notice: View['notice']
+    try {
+      const text = await action()
+      if (text) notice = { text }
+    } catch (error) {
+      notice = { text: `Could not ${what}: ${messageOf(error)}`, isError: true }
+    }
+    await Promise.all([this.worker.load(), this.view.tab === 'entries' && this.entryList.load()])
+    this.show({ notice })
+  }
+
+  simulate(switches: Switches): void {
+    this.switches = switches
+    // The client keeps them, and sets them as soon as it reaches a worker.
+    this.client.inspect.simulate(switches).catch((error: unknown) => {
+      this.show({
+        notice: { text: `The switches have not reached the worker: ${messageOf(error)}`, isError: true },
+      })
+    })
+    this.show()
+  }
+
+  close(): void {
+    this.#isClosed = true
+    clearInterval(this.#polling)
+    clearTimeout(this.#redraw)
+    for (const unsubscribe of this.#unsubscribers) unsubscribe()
+    this.entryList.forget()
+    if (this.isSimulating) this.simulate({})
+  }
+
+  #recordCall(event: EventOfCall): void {
+    const finished = this.log.add(event)
+    if (finished) this.figures.add(finished, event.time)
+    this.#drawSoon()
+  }
+
+  #recordIncident(event: CacheEvictedEvent | CacheErrorEvent): void {
+    if (this.incidents.unshift(event) > MAX_INCIDENTS) this.incidents.pop()
+    this.#drawSoon()
+  }
+
+  #changePartition(partition: string | null): void {
+    this.log.clear()
+    this.entryList.forget()
+    this.incidents = []
+    const now = partition === null ? 'No partition is set now' : `The partition is now “${partition}”`
+    const notice = { text: `${now}. The calls and entries of the one before are no longer shown.` }
+    this.show({ selectedCall: undefined, selectedEntry: undefined, notice })
+    this.#poll()
+  }
+
+  /** A panel that nobody sees lets the worker sleep, unless a restarted worker would need its switches back. */
+  #poll(): void {
+    const isSeen = this.view.isOpen && !document.hidden
+    const drawSoon = () => this.#drawSoon()
+    if (isSeen || this.isSimulating) void this.worker.load().then(drawSoon)
+    if (isSeen && this.view.tab === 'entries' && this.entryList.isDue)
+      void this.entryList.load().then(drawSoon)
+  }
+
+  #drawSoon(): void {
+    if (this.#isClosed) return
+    this.#redraw ??= setTimeout(() => {
+      this.#redraw = undefined
+      this.#draw()
+    }, REDRAW_MS)
+  }
+}

@@ -1,0 +1,44 @@
+import type { CacheStats, Client, RouteInfo } from '../../index.js'
+import { messageOf } from '../format.js'
+
+/** What the worker last said of itself. */
+export class WorkerStatus {
+  stats: CacheStats | undefined
+  routes: RouteInfo[] | undefined
+  registration: ServiceWorkerRegistration | undefined
+  /** Why the worker cannot be reached. */
+  problem: string | undefined
+  readonly #client: Client
+  #loading: Promise<void> | undefined
+
+  constructor(client: Client) {
+    this.#client = client
+    void client.registration.then(registration => (this.registration = registration))
+  }
+
+  /** On a first visit a worker waits for a moment too, but replaces nothing. */
+  get hasUpdate(): boolean {
+    return !!this.registration?.waiting && !!this.registration.active
+  }
+
+  load(): Promise<void> {
+    return (this.#loading ??= this.#ask().finally(() => (this.#loading = undefined)))
+  }
+
+  async #ask(): Promise<void> {
+    const client = this.#client
+    try {
+      const [link, stats, routes] = await Promise.all([
+        client.ready,
+        client.cache.stats(),
+        client.inspect.routes(),
+      ])
+      this.stats = stats
+      this.routes = routes
+      // A worker that was slow at first may have linked since. Only a real one has a budget.
+      this.problem = stats.maxBytes ? undefined : link.linked ? 'The worker is gone' : link.reason
+    } catch (error) {
+      this.problem = messageOf(error)
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import type { Session } from '../model/session.js'
+import { Button } from '../widgets/button.js'
+import { Icon } from '../widgets/icon.js'
+import { describeSwitches } from './switches.js'
+
+/** What the user should know whichever view is open. */
+export function Banners({ session }: { session: Session }) {
+  const { worker, client } = session
+  const { notice } = session.view
+  return (
+    <div role="status">
+      {worker.problem && (
+        <div class="banner failed">
+          <Icon name="warning" />
+          <p>
+            <b>No worker, so nothing is cached.</b> {worker.problem}
+          </p>
+        </div>
+      )}
+      {session.isSimulating && (
+        <div class="banner stale">
+          <Icon name="warning" />
+          <p>
+            <b>Simulating in every tab:</b> {describeSwitches(session.switches)}
+          </p>
+          <Button label="Turn off" onClick={() => session.simulate({})} />
+        </div>
+      )}
+      {worker.hasUpdate && (
+        <div class="banner miss">
+          <Icon name="download" />
+          <p>A new version of the worker is waiting.</p>
+          <Button
+            label="Apply update"
+            onClick={() => session.perform('apply the update', async () => void (await client.applyUpdate()))}
+          />
+        </div>
+      )}
+      {notice && (
+        <div class={notice.isError ? 'banner notice failed' : 'banner notice write'}>
+          {notice.isError && <Icon name="warning" />}
+          <p>{notice.text}</p>
+          <Button
+            kind="icon"
+            icon="close"
+            label="Dismiss"
+            onClick={() => session.show({ notice: undefined })}
+          />
+        </div>
+      )}
+    </div>
+  )
+}

@@ -1,0 +1,98 @@
+import { useEffect } from 'preact/hooks'
+import { formatCount } from '../format.js'
+import type { Session, Tab } from '../model/session.js'
+import { Button } from '../widgets/button.js'
+import { Icon } from '../widgets/icon.js'
+import { Banners } from './banners.js'
+import { Calls } from './calls.js'
+import { Entries } from './entries.js'
+import { Overview } from './overview.js'
+import { Routes } from './routes.js'
+import { SwitchBar } from './switches.js'
+
+const VIEWS = {
+  calls: { title: 'Calls', View: Calls },
+  entries: { title: 'Entries', View: Entries },
+  overview: { title: 'Overview', View: Overview },
+  routes: { title: 'Routes', View: Routes },
+}
+
+function Tabs({ session }: { session: Session }) {
+  const tabs = Object.keys(VIEWS) as Tab[]
+  const { view, worker, figures } = session
+  const flagged = worker.routes?.filter(({ name, strategy }) => figures.routes.get(name)?.whyNoHits(strategy))
+
+  function onKeyDown(event: KeyboardEvent) {
+    const at = tabs.indexOf(view.tab)
+    const moves: Record<string, number> = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: -1 }
+    const to = moves[event.key]
+    if (to === undefined) return
+    event.preventDefault()
+    const tab = tabs.at(to % tabs.length)!
+    const list = event.currentTarget as HTMLElement
+    session.show({ tab })
+    list.querySelector<HTMLElement>(`#tab-${tab}`)!.focus()
+  }
+
+  return (
+    <div class="tabs" role="tablist" aria-label="Views" onKeyDown={onKeyDown}>
+      {tabs.map(tab => (
+        <button
+          type="button"
+          class="tab"
+          role="tab"
+          key={tab}
+          id={`tab-${tab}`}
+          aria-controls="view"
+          aria-selected={tab === view.tab}
+          tabIndex={tab === view.tab ? 0 : -1}
+          onClick={() => session.show({ tab })}
+        >
+          {VIEWS[tab].title}
+          {tab === 'routes' && !!flagged?.length && (
+            <span class="badge stale" title="Routes that never hit">
+              {formatCount(flagged.length)}
+            </span>
+          )}
+        </button>
+      ))}
+    </div>
+  )
+}
+
+export function Panel({ session, onClose }: { session: Session; onClose?: () => void }) {
+  const { tab } = session.view
+  const { View } = VIEWS[tab]
+  useEffect(() => {
+    session.show({ isOpen: true })
+    // Fetched now, so that the plots are there if the network goes.
+    import('uplot').catch(() => {})
+    return () => void (session.view.isOpen = false)
+  }, [session])
+
+  return (
+    <section
+      class="panel"
+      aria-label="Freshet devtools"
+      lang="en"
+      onKeyDown={event => {
+        const isClearingText = event.target instanceof HTMLInputElement && event.target.value
+        if (event.key === 'Escape' && !event.defaultPrevented && !isClearingText) onClose?.()
+      }}
+    >
+      <div class="top">
+        <span class="brand">
+          <Icon name="logo" />
+          <span>Freshet</span>
+        </span>
+        <Tabs session={session} />
+        <SwitchBar session={session} />
+        {onClose && <Button kind="icon" icon="close" label="Close the panel" onClick={onClose} />}
+      </div>
+      <Banners session={session} />
+      <div class="view" id="view" role="tabpanel" aria-labelledby={`tab-${tab}`}>
+        <View session={session} />
+      </div>
+    </section>
+  )
+}

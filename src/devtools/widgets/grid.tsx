@@ -1,0 +1,156 @@
+import type { ComponentChildren } from 'preact'
+import { useLayoutEffect, useRef, useState } from 'preact/hooks'
+import type { Sort } from '../model/session.js'
+import { Icon } from './icon.js'
+import { useSize } from './use-size.js'
+
+export const ROW_PX = 28
+const SPARE_ROWS = 8
+
+export interface Column<Row> {
+  title: string
+  /** A CSS grid track. */
+  track: string
+  /** It is left out of a list that is narrower than this. */
+  needsPx?: number
+  isNumeric?: boolean
+  cell: (row: Row) => ComponentChildren
+}
+
+interface Props<Row> {
+  label: string
+  columns: Column<Row>[]
+  rows: Row[]
+  keyOf: (row: Row) => string
+  selected: string | undefined
+  onSelect: (key: string | undefined) => void
+  /** Keeps the last row in view, for as long as the user stays at the end. */
+  follows?: boolean
+  sort?: Sort
+  onSort?: (sort: Sort) => void
+}
+
+/** A list of any length, of which only the rows in view are in the document. */
+export function Grid<Row>(props: Props<Row>) {
+  const { label, rows, keyOf, selected, onSelect, follows, sort, onSort } = props
+  const scroller = useRef<HTMLDivElement>(null)
+  const isAtEnd = useRef(true)
+  const { width, height } = useSize(scroller)
+  const [scrollTop, setScrollTop] = useState(0)
+
+  const columns = props.columns.filter(({ needsPx = 0 }) => width >= needsPx)
+  const tracks = columns.map(({ track }) => track).join(' ')
+  const current = selected === undefined ? -1 : rows.findIndex(row => keyOf(row) === selected)
+  const isFollowing = follows && isAtEnd.current && current < 0
+  const endTop = Math.max((rows.length + 1) * ROW_PX - height, 0)
+  const top = isFollowing ? endTop : Math.min(scrollTop, endTop)
+  const first = Math.max(Math.floor(top / ROW_PX) - SPARE_ROWS, 0)
+  const shown = rows.slice(first, Math.ceil((top + height) / ROW_PX) + SPARE_ROWS)
+
+  const scrollTo = (to: number) => {
+    scroller.current!.scrollTop = to
+    setScrollTop(scroller.current!.scrollTop)
+  }
+  useLayoutEffect(() => {
+    if (isFollowing) scrollTo(endTop)
+  }, [isFollowing, endTop])
+  useLayoutEffect(() => {
+    if (current < 0 || !height) return
+    const least = (current + 2) * ROW_PX - height
+    scrollTo(Math.min(Math.max(scroller.current!.scrollTop, least), current * ROW_PX))
+  }, [selected, height])
+
+  function onScroll() {
+    const { scrollTop: now, scrollHeight, clientHeight } = scroller.current!
+    // Rows may have arrived since a scroll of our own, so only moving up ends the following.
+    if (scrollHeight - now - clientHeight < ROW_PX) isAtEnd.current = true
+    else if (now < scrollTop) isAtEnd.current = false
+    setScrollTop(now)
+  }
+
+  function onKeyDown(event: KeyboardEvent) {
+    if (event.target !== event.currentTarget) return
+    if (event.key === 'Escape' && current >= 0) {
+      event.preventDefault()
+      return onSelect(undefined)
+    }
+    const page = Math.max(Math.floor(height / ROW_PX) - 2, 1)
+    const steps: Record<string, number> = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      Enter: 0,
+    }
+    const step = steps[event.key]
+    const stepped = step === undefined ? undefined : current < 0 ? Math.ceil(top / ROW_PX) : current + step
+    const index = event.key === 'Home' ? 0 : event.key === 'End' ? rows.length : stepped
+    if (index === undefined) return
+    event.preventDefault()
+    onSelect(keyOf(rows[Math.min(Math.max(index, 0), rows.length - 1)]!))
+  }
+
+  const heading = ({ title, isNumeric }: Column<Row>) => {
+    const isSorted = sort?.column === title
+    return (
+      <div
+        role="columnheader"
+        key={title}
+        class={isNumeric ? 'numeric' : undefined}
+        aria-sort={isSorted ? (sort.descending ? 'descending' : 'ascending') : undefined}
+      >
+        {onSort ? (
+          <button
+            type="button"
+            onClick={() => onSort({ column: title, descending: isSorted && !sort.descending })}
+          >
+            {title}
+            {isSorted && <Icon name={sort.descending ? 'down' : 'up'} />}
+          </button>
+        ) : (
+          title
+        )}
+      </div>
+    )
+  }
+
+  return (
+    <div
+      class="grid"
+      role="grid"
+      aria-label={label}
+      aria-rowcount={rows.length + 1}
+      aria-activedescendant={
+        current >= first && current < first + shown.length ? `row-${current}` : undefined
+      }
+      tabIndex={0}
+      ref={scroller}
+      style={{ '--tracks': tracks }}
+      onScroll={onScroll}
+      onKeyDown={onKeyDown}
+    >
+      <div class="row head" role="row" aria-rowindex={1}>
+        {columns.map(heading)}
+      </div>
+      <div role="rowgroup" style={{ height: `${rows.length * ROW_PX}px`, paddingTop: `${first * ROW_PX}px` }}>
+        {shown.map((row, offset) => (
+          <div
+            class="row"
+            role="row"
+            key={keyOf(row)}
+            id={`row-${first + offset}`}
+            aria-rowindex={first + offset + 2}
+            aria-selected={first + offset === current}
+            onClick={() => onSelect(keyOf(row))}
+          >
+            {columns.map(({ title, isNumeric, cell }) => (
+              <div role="gridcell" key={title} class={isNumeric ? 'numeric' : undefined}>
+                {cell(row)}
+              </div>
+            ))}
+          </div>
+        ))}
+      </div>
+    </div>
+  )
+}
