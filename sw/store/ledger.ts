@@ -81,8 +81,8 @@ export class Ledger {
     await Promise.all([...new Set(ids)].map(async id => this.remove(id, await this.entries.get(id), cause)))
   }
 
-  /** Reads only the ranges of ids and aliases that the target can be in. */
-  async removeMatching(target: Target, cause: EvictionCause, only?: (id: string) => boolean): Promise<void> {
+  /** The ids that a target covers. It reads only the ranges of ids and aliases that they can be in. */
+  async find(target: Target): Promise<string[]> {
     const found = await Promise.all(
       prefixesOf(target).map(async prefix => {
         const aliasRange = prefix.endsWith(' ') ? prefix.trimEnd() : startingWith(prefix)
@@ -96,10 +96,7 @@ export class Ledger {
         ]
       }),
     )
-    await this.removeIds(
-      found.flat().filter(id => !only || only(id)),
-      cause,
-    )
+    return found.flat()
   }
 
   /** Removes the least recently used entries, of one route or of all, until the budget holds. */

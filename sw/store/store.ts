@@ -5,13 +5,12 @@ import { verify } from './audit.js'
 import { belongsTo, type FoundBody, type StoredBody } from './bodies.js'
 import { isState } from './database.js'
 import { damageError, Disk, PATIENCE_MS, stalledError } from './disk.js'
-import type { Ledger } from './ledger.js'
 import { MAX_BODY_BYTES, MemoryTier, type Body, type Entry } from './memory-tier.js'
 import { factsOf, isInPartition, isRecord, prefixOf, urlOf, type EntryRecord, type Key } from './record.js'
 import { coversAny, EVERYTHING, startingWith, type Target } from './target.js'
 import { Upkeep, type Budgets } from './upkeep.js'
 import { Validity } from './validity.js'
-import { WriteBatch, type Write } from './write-batch.js'
+import { Batch, type Write } from './batch.js'
 
 export interface StoreObserver {
   evicted(record: EntryRecord, cause: EvictionCause): void
@@ -30,7 +29,7 @@ export class Store {
   readonly #observer: StoreObserver
   readonly #memory = new MemoryTier()
   readonly #pending = new Set<{ affects: (key: Key) => boolean; done: Promise<unknown> }>()
-  #batch: WriteBatch | undefined
+  #batch: Batch | undefined
   #loading: Promise<void> | undefined
   #loaded = false
   #switching: Promise<unknown> | undefined
@@ -75,9 +74,9 @@ export class Store {
   /** Stores a complete response, or renews a record if there is no body. Resolves with why it was not stored. */
   put(write: Write): Promise<string | undefined> {
     const { key, record, body } = write
-    const staged = async (response: Response) =>
-      this.#join({ ...write, body: await this.disk.bodies.complete(response, record.mark) })
-    const done = body instanceof Response ? staged(body) : this.#join(write)
+    const join = (complete?: StoredBody) => this.#openBatch().put({ ...write, body: complete })
+    const done =
+      body instanceof Response ? this.disk.bodies.complete(body, record.mark).then(join) : join(body)
     return this.#whilePending(({ prefix }) => prefix === key.prefix, done)
   }
 
@@ -87,25 +86,17 @@ export class Store {
    */
   remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number> {
     if (targets.length) this.validity.outdate(targets)
-    const work = async (ledger: Ledger) => {
-      ledger.state.stamp = crypto.randomUUID()
-      for (const target of targets) await ledger.removeMatching(target, cause, only)
-    }
-    const done = this.#load()
-      .then(() => this.disk.enqueue(() => this.disk.change(work)))
-      .then(
-        ({ removed }) => removed.size,
-        async (error: unknown) => {
-          this.#fault(error)
-          // What a newer release has stored is not for this one to destroy.
-          if ((error as Error).name === 'VersionError') throw error
-          // A record without its body is a miss, so this removes the targets too, at the price of the rest.
-          await this.disk.bodies.clear().catch((fault: unknown) => (this.#untrusted = fault))
-          this.#memory.clear()
-          this.upkeep.suspect()
-          throw error
-        },
-      )
+    const join = () => this.#openBatch().remove({ targets, cause, only })
+    const done = (this.#loaded ? join() : this.#load().then(join)).catch(async (error: unknown) => {
+      this.#fault(error)
+      // What a newer release has stored is not for this one to destroy.
+      if ((error as Error).name === 'VersionError') throw error
+      // A record without its body is a miss, so this removes the targets too, at the price of the rest.
+      await this.disk.bodies.clear().catch((fault: unknown) => (this.#untrusted = fault))
+      this.#memory.clear()
+      this.upkeep.suspect()
+      throw error
+    })
     return this.#whilePending(({ urls }) => coversAny(targets, urls), done)
   }
 
@@ -144,17 +135,13 @@ export class Store {
     return this.upkeep.flush()
   }
 
-  #join(write: Write): Promise<string | undefined> {
-    if (!this.#batch) {
-      const batch = new WriteBatch(this.validity, (commit: (ledger: Ledger) => Promise<void>) =>
-        this.disk.enqueue(() => {
-          this.#batch = undefined
-          return this.disk.change(ledger => commit(ledger).then(() => this.upkeep.trim(ledger)))
-        }),
-      )
-      this.#batch = batch
-    }
-    return this.#batch.add(write)
+  #openBatch(): Batch {
+    return (this.#batch ??= new Batch(this.validity, commit =>
+      this.disk.enqueue(() => {
+        this.#batch = undefined
+        return this.disk.change(ledger => commit(ledger).then(() => this.upkeep.trim(ledger)))
+      }),
+    ))
   }
 
   #whilePending<T>(affects: (key: Key) => boolean, work: Promise<T>): Promise<T> {

@@ -11,7 +11,8 @@ export interface Ticket {
 }
 
 const FENCE_MS = 30_000
-const MAX_FENCES = 256
+/** Past this many at once, one fence around everything takes their place. */
+const MAX_FENCES = 1024
 /** A call that outlasts this many invalidations counts as hit by one. */
 const LOG_LENGTH = 1024
 

@@ -26,6 +26,25 @@ export const knownFailures: KnownFailure[] = [
     ids: ['prefix-twoline', 'dup-0', 'dup-0-twoline', 'dup-old'].map(name => `age-parse-${name}`),
   },
   {
+    reason: 'Freshet stores only complete bodies. It answers ranges from those, and keeps no 206.',
+    ids: [
+      'reuse-partial',
+      'reuse-partial-byterange',
+      'reuse-partial-absent',
+      'reuse-partial-suffix',
+      'complete',
+    ].map(name => `partial-store-partial-${name}`),
+  },
+  {
+    reason:
+      'The worker never sees how a plain write ends, so it invalidates for one that fails too, and cannot store its response.',
+    mode: 'default',
+    ids: [
+      'method-POST',
+      ...['POST', 'PUT', 'DELETE', 'M-SEARCH'].map(method => `invalidate-${method}-failed`),
+    ],
+  },
+  {
     reason: 'The server closes the connection, yet the test passes only on a new response from that server.',
     ids: ['stale-close-must-revalidate', 'stale-close-no-cache'],
   },

@@ -1,7 +1,8 @@
+import type { EvictionCause } from '../../common/events.js'
 import type { StoredBody } from './bodies.js'
 import type { Ledger } from './ledger.js'
 import type { EntryRecord, Key } from './record.js'
-import { startingWith } from './target.js'
+import { startingWith, type Target } from './target.js'
 import type { Ticket, Validity } from './validity.js'
 
 export interface Write {
@@ -14,14 +15,25 @@ export interface Write {
   replaces?: string
 }
 
+export interface Removal {
+  targets: Target[]
+  cause: EvictionCause
+  /** Narrows the removal to some of the targets' entries. */
+  only?: (id: string) => boolean
+}
+
 export const INVALIDATED = 'it was invalidated in flight'
 export const MAX_VARIANTS = 32
 export const TOO_MANY_VARIANTS = `the URL has ${MAX_VARIANTS} variants already`
 
-/** The writes that gather while the disk is busy. They share one transaction. */
-export class WriteBatch {
+/**
+ * The changes that gather while the disk is busy. They share one transaction. Removals go first: a write
+ * that should have come before one has a void ticket by then.
+ */
+export class Batch {
   readonly #validity: Validity
   readonly #writes: Write[] = []
+  readonly #removals = new Map<Removal, number>()
   readonly #refusals = new Map<Write, string | undefined>()
   readonly #done: Promise<Ledger>
 
@@ -31,13 +43,32 @@ export class WriteBatch {
   }
 
   /** Resolves with why the write was not stored. */
-  async add(write: Write): Promise<string | undefined> {
+  async put(write: Write): Promise<string | undefined> {
     this.#writes.push(write)
     const { written } = await this.#done
     return this.#refusals.get(write) ?? (written.has(write.record.id) ? undefined : 'there was no room')
   }
 
+  /** Resolves with the number of entries removed. */
+  async remove(removal: Removal): Promise<number> {
+    this.#removals.set(removal, 0)
+    await this.#done
+    return this.#removals.get(removal)!
+  }
+
   async #commit(ledger: Ledger): Promise<void> {
+    const removals = [...this.#removals.keys()]
+    const found = await Promise.all(
+      removals.map(({ targets }) => Promise.all(targets.map(target => ledger.find(target)))),
+    )
+    for (const [index, removal] of removals.entries()) {
+      const before = ledger.removed.size
+      const ids = found[index]!.flat().filter(id => !ledger.removed.has(id) && (removal.only?.(id) ?? true))
+      await ledger.removeIds(ids, removal.cause)
+      this.#removals.set(removal, ledger.removed.size - before)
+      ledger.state.stamp = crypto.randomUUID()
+    }
+
     const stored = await Promise.all(this.#writes.map(({ record }) => ledger.get(record.id)))
     for (const [index, write] of this.#writes.entries()) {
       const { record, body, replaces } = write
