@@ -3,3 +3,7 @@ export const nameOf = (scope: string, part: string): string => `freshet:${part}:
 
 /** The Web Lock that a page holds, shared, while it listens for this type of event. */
 export const listenerLock = (scope: string, type: string): string => nameOf(scope, `listening:${type}`)
+
+/** The part from which `nameOf` made a name for this scope, if it did. */
+export const partOf = (scope: string, name = ''): string | undefined =>
+  name.endsWith(`:${scope}`) ? /^freshet:([^/]+)$/.exec(name.slice(0, -scope.length - 1))?.[1] : undefined

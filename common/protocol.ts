@@ -81,3 +81,6 @@ export interface WorkerApi {
   body(entryId: string): Promise<Blob | undefined>
   simulate(switches: Switches): void
 }
+
+/** What a worker that has been switched off posts on a page's port, in place of offering the `WorkerApi`. */
+export const SWITCHED_OFF = 'freshet-off'

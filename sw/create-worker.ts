@@ -1,11 +1,16 @@
 import { clientsClaim } from 'workbox-core'
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
+import { SWITCHED_OFF } from '../common/protocol.js'
+import { ignore } from '../common/waiting.js'
 import { FetchEvents } from './entrances/fetch-events.js'
 import { Links } from './entrances/links.js'
 import { Emitter } from './events/emitter.js'
 import { Network } from './network/network.js'
 import { Pipeline } from './pipeline/pipeline.js'
+import type { Precache } from './precache/precache.js'
+import { standDown } from './precache/stand-down.js'
+import { takeOver } from './precache/take-over.js'
 import { compileRoute, type RouteOptions } from './routing/route.js'
 import { Router } from './routing/router.js'
 import { urlOf } from './store/record.js'
@@ -25,6 +30,16 @@ export interface WorkerOptions {
    * for as long as navigations go to routes that always ask the server. It applies only with `listen()`.
    */
   navigationPreload?: boolean
+  /**
+   * The app's own files, stored at install and served ahead of any route.
+   * @example createWorker({ precache: precache({ shell: appShell() }) })
+   */
+  precache?: Precache
+  /**
+   * Whether a new worker takes over once it is installed, without `client.applyUpdate()`. `false` by default.
+   * @example createWorker({ skipWaiting: true })
+   */
+  skipWaiting?: boolean
 }
 
 export interface FreshetWorker {
@@ -63,11 +78,18 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     maxEntryBytes: rules.aLimit,
     networkInterceptors: rules.aListOf(rules.aFunction),
     navigationPreload: rules.aBoolean,
+    precache: rules.madeBy('precache()', 'start'),
+    skipWaiting: rules.aBoolean,
   })
   const { maxBytes = 50 * 2 ** 20, maxEntryBytes = 256 * 2 ** 20, networkInterceptors = [] } = options
   const routes = (options.routes ?? []).map(compileRoute)
   if (!self.registration) throw new TypeError('createWorker must be called in a service worker')
   const { scope } = self.registration
+  // A page's `uninstall` registers this script again, with a mark in its URL.
+  if (new URLSearchParams(location.search).has(SWITCHED_OFF)) {
+    standDown()
+    return { listen: ignore, handle: ignore }
+  }
 
   const emitter = new Emitter(scope)
   const fault = (error: unknown, url?: string) => emitter.fault(error, url)
@@ -89,14 +111,16 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   )
   const network = new Network(networkInterceptors)
   const router = new Router(routes, fault)
+  const precache = options.precache?.start(emitter)
   const pipeline = new Pipeline(
-    { store, network, emitter, maxEntryBytes: Math.min(maxBytes, maxEntryBytes) },
+    { store, network, emitter, maxEntryBytes: Math.min(maxBytes, maxEntryBytes), precached: precache?.find },
     router,
   )
   const links = new Links(pipeline, maxBytes)
-  const fetchEvents = new FetchEvents(pipeline)
+  const fetchEvents = new FetchEvents(pipeline, precache)
 
   clientsClaim()
+  if (options.skipWaiting) self.addEventListener('install', takeOver)
   self.addEventListener('message', event => links.receive(event))
   const handle = (event: FetchEvent) => fetchEvents.handle(event)
   return {

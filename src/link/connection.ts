@@ -1,6 +1,6 @@
 import { wrap } from 'comlink'
 import { NetworkError } from '../../common/errors.js'
-import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
+import { SWITCHED_OFF, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
 import { ignore, unlessAborted } from '../../common/waiting.js'
 
 export type Api = {
@@ -24,10 +24,11 @@ export class Connection {
   #leasedAt = performance.now()
   #timer = 0
 
-  constructor(worker: ServiceWorker) {
+  constructor(worker: ServiceWorker, onSwitchedOff: () => void) {
     const { port1, port2 } = new MessageChannel()
     this.#worker = worker
     this.api = wrap<WorkerApi>(port1)
+    port1.addEventListener('message', ({ data }) => data === SWITCHED_OFF && onSwitchedOff())
     // After a hard reload the page is not controlled until the worker claims it again.
     this.#post({ freshet: 'connect', link: this.#id, claim: !navigator.serviceWorker.controller }, [port2])
   }

@@ -115,7 +115,7 @@ export class Link {
     // On the first visit the worker serves posted calls while it is still installing.
     const worker = registration.active ?? registration.waiting ?? registration.installing
     if (!worker) return this.end('The worker failed to install, or was unregistered')
-    const connection = new Connection(worker)
+    const connection = new Connection(worker, () => this.end('The kill switch removed the worker'))
     void connection.open().then(() => {
       if (this.#current?.alive || this.ended || worker.state === 'redundant') return connection.close()
       this.#current = connection

@@ -10,6 +10,12 @@ export interface WorkerLocation {
   scope?: string | URL
 }
 
+/** The scope that the location implies, if it names one. */
+export function scopeOf({ workerUrl, scope }: WorkerLocation): string | undefined {
+  if (scope) return new URL(scope, document.baseURI).href
+  if (workerUrl) return new URL('./', new URL(workerUrl, document.baseURI)).href
+}
+
 /** The registration to talk to. Rejects with the reason why there can be none. */
 export async function findRegistration({
   workerUrl,
@@ -26,14 +32,12 @@ export async function findRegistration({
   const container = navigator.serviceWorker
   if (!workerUrl) return (await container.getRegistration(scope)) ?? container.ready
 
-  const scopeUrl = scope
-    ? new URL(scope, document.baseURI)
-    : new URL('./', new URL(workerUrl, document.baseURI))
+  const scopeUrl = scopeOf({ workerUrl, scope })!
   const existing = container.getRegistration(scopeUrl)
-  const registered = container.register(workerUrl, { type: workerType, scope: scopeUrl.href })
+  const registered = container.register(workerUrl, { type: workerType, scope: scopeUrl })
   // `register` queues behind an update that is installing, and a worker that is there can serve meanwhile.
   return Promise.race([
     registered,
-    existing.then(found => (found?.scope === scopeUrl.href && found.active ? found : registered)),
+    existing.then(found => (found?.scope === scopeUrl && found.active ? found : registered)),
   ])
 }

@@ -3,6 +3,7 @@ import { ignore, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
 import type { Answer } from '../pipeline/call.js'
 import type { Pipeline } from '../pipeline/pipeline.js'
+import type { RunningPrecache } from '../precache/precache.js'
 import type { Routed } from '../routing/router.js'
 import { Handoffs } from './handoffs.js'
 import { Navigations } from './navigations.js'
@@ -14,11 +15,13 @@ const MAX_EXTENSION_MS = 240_000
 export class FetchEvents {
   readonly navigations = new Navigations()
   readonly #pipeline: Pipeline
+  readonly #precache: RunningPrecache | undefined
   readonly #handoffs = new Handoffs()
   readonly #idPrefix = Math.random().toString(36).slice(2, 10)
   #calls = 0
 
-  constructor(pipeline: Pipeline) {
+  constructor(pipeline: Pipeline, precache?: RunningPrecache) {
+    this.#precache = precache
     this.#pipeline = pipeline
   }
 
@@ -36,24 +39,48 @@ export class FetchEvents {
       return void event.waitUntil(writer.observe(routed))
     }
     const isNavigation = request.mode === 'navigate'
-    if (isNavigation) {
-      this.navigations.noteTarget(event, url.href)
-      if (this.navigations.preload) event.waitUntil(this.navigations.adapt(route))
+    if (isNavigation) this.navigations.noteTarget(event, url.href)
+    let isRouted = false
+    const read = () => ((isRouted = true), this.#read(event, routed))
+    const precached =
+      request.method === 'GET' &&
+      this.#precache?.respond({
+        ...routed,
+        event,
+        onward: () => read() ?? fetch(request),
+        trace: () => this.#trace({ request, url }),
+      })
+    const response = precached || read()
+    if (isNavigation && this.navigations.preload) {
+      // A preload is wasted on a navigation that the precache answers by itself.
+      const adapt = () => this.navigations.adapt(isRouted ? route : undefined)
+      event.waitUntil(
+        precached ? Promise.allSettled([precached.then(adapt), event.preloadResponse]) : adapt(),
+      )
     }
+    return response
+  }
+
+  #read(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
+    const { request, url, route } = routed
     const handedOff = this.#handoffs.take(event, url.href)
     if (handedOff) return Promise.resolve(toResponse(handedOff))
     if (route?.strategy) return this.#answer(event, routed)
     // Left to the browser, a preloaded navigation would reach the server twice.
-    if (isNavigation && this.navigations.preload) {
+    if (request.mode === 'navigate' && this.navigations.preload) {
       return (event.preloadResponse as Promise<Response | undefined>).then(
         response => response ?? fetch(request),
       )
     }
   }
 
+  #trace(routed: Routed): Trace {
+    const identity = { callId: `${this.#idPrefix}-${++this.#calls}`, attempt: 1, entrance: 'fetch' } as const
+    return new Trace(this.#pipeline.services.emitter, identity, routed)
+  }
+
   async #answer(event: FetchEvent, routed: Routed): Promise<Response> {
     const { request, url, route } = routed
-    const identity = { callId: `${this.#idPrefix}-${++this.#calls}`, attempt: 1, entrance: 'fetch' } as const
     const waitUntil = (work: Promise<unknown>) => {
       try {
         event.waitUntil(within(work.catch(ignore), MAX_EXTENSION_MS))
@@ -63,7 +90,7 @@ export class FetchEvents {
     }
     const answer = (await this.#pipeline.answer({
       ...routed,
-      trace: new Trace(this.#pipeline.services.emitter, identity, routed),
+      trace: this.#trace(routed),
       cache: request.cache,
       strategy: route?.strategy,
       madeAt: Date.now(),

@@ -3,6 +3,7 @@ import { nameOf } from '../../common/names.js'
 import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
 import { ignore, within } from '../../common/waiting.js'
 import type { Pipeline } from '../pipeline/pipeline.js'
+import { takeOver } from '../precache/take-over.js'
 import { toTarget } from '../routing/pattern.js'
 import { EVERYTHING } from '../store/target.js'
 import { inspection } from './inspection.js'
@@ -20,12 +21,6 @@ interface Link {
   clientId: string
   work: Set<Promise<unknown>>
   close(): void
-}
-
-/** Has this worker replace the active one, once that one's calls in flight have ended. */
-export function takeOver(): void {
-  self.registration.active?.postMessage({ freshet: 'yield' } satisfies WorkerMessage)
-  void self.skipWaiting()
 }
 
 /** The pages' ports, and the leases by which they keep the worker alive. */
@@ -56,6 +51,7 @@ export class Links {
   }
 
   #yield(): void {
+    if (self.registration.installing) return void setTimeout(() => this.#yield(), HANDOVER_MS)
     this.#yielded = !!self.registration.waiting
     if (this.#yielded) for (const end of this.#leases) end()
   }

@@ -1,0 +1,49 @@
+import { erase, outliveWorkers } from '../../common/erase.js'
+import { aUrl, checkOptions, oneOf } from '../../common/options.js'
+import { SWITCHED_OFF } from '../../common/protocol.js'
+import { within } from '../../common/waiting.js'
+import { scopeOf, type WorkerLocation } from './registration.js'
+
+/** Longer than the old worker may spend on its calls in flight. */
+const REPLACE_MS = 40_000
+
+/**
+ * The kill switch, from the page: stops and unregisters the worker, and deletes Freshet's data for its
+ * scope. Give it the location that `createClient` is given.
+ *
+ * Stopping a worker takes its script from the server. Without that it resolves with `false`: the worker
+ * is unregistered, but serves the open tabs until they go, and what it stores meanwhile needs another call.
+ *
+ * @example await uninstall({ workerUrl: '/sw.js' })
+ */
+export async function uninstall(location: WorkerLocation = {}): Promise<boolean> {
+  checkOptions('uninstall', location, {
+    workerUrl: aUrl,
+    workerType: oneOf('classic', 'module'),
+    scope: aUrl,
+  })
+  if (!globalThis.document || !navigator.serviceWorker) return true
+  const wanted = scopeOf(location)
+  const found = await navigator.serviceWorker.getRegistration(wanted)
+  const scope = wanted ?? found?.scope
+  if (!scope) return true
+  const registration = found?.scope === scope ? found : undefined
+  const isStopped =
+    !registration || !!(await within(replace(registration, location), REPLACE_MS).catch(() => false))
+  await registration?.unregister()
+  if (isStopped) await outliveWorkers(scope)
+  await erase(scope)
+  return isStopped
+}
+
+/** An unregistered worker lives on in open tabs. So its place goes to one that `createWorker` leaves idle. */
+async function replace(registration: ServiceWorkerRegistration, { workerType }: WorkerLocation) {
+  const newest = () => registration.installing ?? registration.waiting ?? registration.active!
+  const url = new URL(newest().scriptURL)
+  url.searchParams.set(SWITCHED_OFF, '')
+  await navigator.serviceWorker.register(url, { scope: registration.scope, type: workerType })
+  const worker = newest()
+  while (!['activated', 'redundant'].includes(worker.state))
+    await new Promise(changed => worker.addEventListener('statechange', changed, { once: true }))
+  return worker.state === 'activated'
+}

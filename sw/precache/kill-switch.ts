@@ -1,0 +1,35 @@
+import { erase, outliveWorkers } from '../../common/erase.js'
+import { aBoolean, checkOptions } from '../../common/options.js'
+import { ignore } from '../../common/waiting.js'
+import { standDown } from './stand-down.js'
+
+export interface KillSwitchOptions {
+  /**
+   * Whether to reload the tabs that the old worker controlled. `false` by default, as they may hold input.
+   * @example killSwitch({ reloadTabs: true })
+   */
+  reloadTabs?: boolean
+}
+
+/**
+ * The whole of a worker that removes the one before it, Freshet's data for the scope, and then itself.
+ * Deploy it at the URL of the worker that is live.
+ * @example killSwitch()
+ */
+export function killSwitch(options: KillSwitchOptions = {}): void {
+  checkOptions('killSwitch', options, { reloadTabs: aBoolean })
+  standDown()
+  const remove = async () => {
+    const { scope } = self.registration
+    // It claims no page. So a page that registers it anew is not among these, and reloads cannot loop.
+    const tabs = options.reloadTabs ? await self.clients.matchAll({ type: 'window' }) : []
+    try {
+      await outliveWorkers(scope)
+      await erase(scope)
+    } finally {
+      await self.registration.unregister()
+      for (const tab of tabs) tab.navigate(tab.url).catch(ignore)
+    }
+  }
+  self.addEventListener('activate', event => event.waitUntil(remove()))
+}

@@ -1,0 +1,65 @@
+import type { PrecacheFile } from '../../common/precache-file.js'
+
+const INDEX = 'index.html'
+
+export const isPage = (url: string): boolean => /\.html?$/.test(url)
+
+/** `'js'` for `/a/b.js?c`, and `undefined` for `/a/b`. */
+export const extensionOf = (url: string): string | undefined =>
+  /\.([a-z]\w*)$/i.exec(new URL(url).pathname)?.[1]?.toLowerCase()
+
+const folderOf = (url: string) => url.slice(0, url.lastIndexOf('/') + 1)
+
+/** The files of one version of the app, by absolute URL. */
+export class Manifest {
+  readonly files = new Map<string, PrecacheFile>()
+  /** The same for the same files. */
+  readonly version: string
+  readonly #folders: Set<string>
+
+  /** Of two files with one URL, the later counts. */
+  constructor(files: PrecacheFile[], base: string) {
+    for (const file of files) {
+      const url = new URL(file.url, base).href.split('#', 1)[0]!
+      this.files.set(url, { ...file, url })
+    }
+    this.version = fingerprint(
+      files
+        .map(({ url, hash }) => `${url} ${hash}`)
+        .sort()
+        .join(),
+    )
+    this.#folders = new Set(Array.from(this.files.keys(), folderOf))
+  }
+
+  /** The file that a static server answers a navigation with. Such a server pays no heed to the query. */
+  pageAt(url: URL): string | undefined {
+    const path = url.origin + url.pathname
+    return [url.href, path, path.endsWith('/') ? path + INDEX : `${path}.html`].find(name =>
+      this.files.has(name),
+    )
+  }
+
+  /** The URL with a final slash, where it names the folder of an index page without one. */
+  folderAt(url: URL): string | undefined {
+    const folder = `${url.origin}${url.pathname}/`
+    return this.files.has(folder + INDEX) ? folder : undefined
+  }
+
+  /** Whether this looks like a file of another version. */
+  resembles(url: string): boolean {
+    return !!extensionOf(url) && this.#folders.has(folderOf(url))
+  }
+}
+
+/** Two 32-bit multiplicative hashes. `crypto.subtle` is asynchronous, and static routes need the name at once. */
+function fingerprint(text: string): string {
+  let [low, high] = [0x811c9dc5, 0x9e3779b9]
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at)
+    low = Math.imul(low ^ code, 0x01000193)
+    high = Math.imul(high ^ code, 0x5bd1e995)
+    high ^= high >>> 15
+  }
+  return [low, high].map(half => (half >>> 0).toString(16).padStart(8, '0')).join('')
+}
