@@ -15,3 +15,12 @@ export function rebuild(
   const { referrer, referrerPolicy } = request
   return Object.assign(new Request(request, { referrer, referrerPolicy, ...init }), { freshetBody: source })
 }
+
+/** A twin to send, which leaves the request's own body unused. */
+export const copyOf = (request: Request): Request => rebuild(request.clone(), {}, bodySource(request))
+
+/** The request's body, which stays unused. */
+export async function bodyBlob(request: Request): Promise<Blob> {
+  const source = bodySource(request)
+  return source instanceof Blob ? source : request.clone().blob()
+}

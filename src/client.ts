@@ -2,6 +2,7 @@ import type { CallOptions } from '../common/call-options.js'
 import type { EventType, FreshetEvents } from '../common/events.js'
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
+import type { Dispatcher } from './calls/dispatcher.js'
 import { checkNeeds, intercept } from './calls/intercept.js'
 import {
   createCache,
@@ -24,6 +25,11 @@ export interface ClientOptions extends WorkerLocation, UpdateOptions {
    * @example createClient({ interceptors: [retry(), timeout()] })
    */
   interceptors?: Interceptor[]
+  /**
+   * Queues the calls that need the network. Without one, nothing is queued.
+   * @example createClient({ dispatcher: createDispatcher({ maxCallsPerHost: 2 }) })
+   */
+  dispatcher?: Dispatcher
 }
 
 export interface CallInit extends RequestInit, CallOptions {
@@ -63,8 +69,10 @@ export function createClient(options: ClientOptions = {}): Client {
     ...updateRules,
     linkTimeoutMs: rules.aDuration,
     interceptors: someInterceptors,
+    dispatcher: rules.madeBy('createDispatcher()', 'intercept'),
   })
-  const { linkTimeoutMs = 3000, interceptors = [] } = options
+  const { linkTimeoutMs = 3000, dispatcher } = options
+  const interceptors = (dispatcher ? [dispatcher.intercept] : []).concat(options.interceptors ?? [])
   const link = new Link(options, linkTimeoutMs)
   const subscriptions = new Subscriptions(link)
   const transport = new Transport(link, subscriptions)
@@ -76,6 +84,7 @@ export function createClient(options: ClientOptions = {}): Client {
       const { forceTtlSeconds, priority, cache, signal, interceptors: own } = init ?? {}
       if (forceTtlSeconds !== undefined)
         rules.checkValue('client.fetch: forceTtlSeconds', forceTtlSeconds, rules.anAmount)
+      if (init?.tags) rules.checkValue('client.fetch: tags', init.tags, ['an array', Array.isArray])
       if (own) rules.checkValue('client.fetch: interceptors', own, someInterceptors)
       const request = new Request(input, cache === 'only-if-cached' ? { ...init, mode: 'same-origin' } : init)
       const call = {

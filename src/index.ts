@@ -1,4 +1,5 @@
-export { NetworkError } from '../common/errors.js'
+export type { CallOptions, Progress } from '../common/call-options.js'
+export { DecodeError, HttpError, NetworkError, TimeoutError } from '../common/errors.js'
 export type {
   CacheErrorEvent,
   CacheEvictedEvent,
@@ -15,5 +16,26 @@ export { cacheControl, parseCacheControl, type CacheControl } from './cache-cont
 export { cacheInfo, type CacheInfo } from './cache-info.js'
 export { createClient, type CallInit, type Client, type ClientOptions } from './client.js'
 export type { LinkState } from './link/link.js'
-export type { Progress } from '../common/call-options.js'
+export { gzip, type GzipOptions } from '../common/interceptors/gzip.js'
+export { logging, type LoggingOptions } from '../common/interceptors/logging.js'
+export { formBody } from './bodies/form.js'
+export { jsonBody } from './bodies/json.js'
+export { multipartBody, type MultipartOptions, type Part } from './bodies/multipart.js'
+export { readJson, type ReadJsonOptions } from './bodies/read-json.js'
+export { readText, type ReadTextOptions } from './bodies/read-text.js'
+export { shape, ValidationError } from './bodies/schema.js'
+export { createCall, type Call } from './calls/call.js'
+export { deriveClient, type DeriveOptions } from './calls/derive.js'
+export {
+  createDispatcher,
+  type DispatchedCall,
+  type Dispatcher,
+  type DispatcherOptions,
+} from './calls/dispatcher.js'
+export { ensureOk } from './calls/ensure-ok.js'
+export { preconnect } from './calls/preconnect.js'
+export { endpoint, type Endpoint, type EndpointOptions } from './endpoints/endpoint.js'
+export { authenticator, type AuthenticatorOptions } from './interceptors/authenticator.js'
+export { retry, type RetryOptions } from './interceptors/retry.js'
+export { timeout, type TimeoutOptions } from './interceptors/timeout.js'
 export { progress } from './progress/progress.js'

@@ -1,6 +1,6 @@
 import type { Progress } from '../../common/call-options.js'
 import { splitList } from '../../common/http.js'
-import { watchBody } from '../transport/watch-body.js'
+import { watchBody } from '../../common/watch-body.js'
 
 /** The same response, reporting each chunk as it is read. */
 export function watchDownload(

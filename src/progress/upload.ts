@@ -2,16 +2,17 @@ import type { Progress } from '../../common/call-options.js'
 import { NetworkError } from '../../common/errors.js'
 import { withoutFragment } from '../../common/http.js'
 import type { Interceptor } from '../../common/interceptor.js'
-import { bodySource } from '../../common/rebuild.js'
+import { bodyBlob, bodySource } from '../../common/rebuild.js'
+import { respond } from '../../common/response.js'
 import { unlessAborted } from '../../common/waiting.js'
-import { respond } from '../transport/response.js'
+import { allowsBody } from '../../common/watch-body.js'
 
 /** Sends a write with `XMLHttpRequest`, the only way to see an upload's progress in every engine. */
 export const uploader =
   (report: (progress: Progress) => void): Interceptor =>
   async (request, fetch) => {
     if (!suitsXhr(request)) {
-      const { size } = await request.clone().blob()
+      const { size } = await bodyBlob(request)
       const response = await fetch(request)
       report({ loadedBytes: size, totalBytes: size })
       return response
@@ -71,7 +72,7 @@ function responseOf(xhr: XMLHttpRequest, request: Request): Response {
   const headers = new Headers()
   for (const [, name, value] of xhr.getAllResponseHeaders().matchAll(/^([^:\r\n]+):(.*)$/gm))
     headers.append(name!, value!)
-  return respond([204, 205, 304].includes(status) ? null : (xhr.response as Blob | null), {
+  return respond(allowsBody(status) ? (xhr.response as Blob | null) : null, {
     status,
     statusText,
     headers,

@@ -1,9 +1,9 @@
 import { NetworkError } from '../../common/errors.js'
 import { withoutFragment } from '../../common/http.js'
 import type { Bytes, PostedCall } from '../../common/protocol.js'
+import { respond, respondOnDemand } from '../../common/response.js'
 import { unlessAborted } from '../../common/waiting.js'
 import type { Connection } from '../link/connection.js'
-import { respond, respondOnDemand } from './response.js'
 
 /** A body this small ends, and frees the worker, even if nobody reads it. */
 const READ_AHEAD_BYTES = 64 * 1024
@@ -34,14 +34,10 @@ export async function post(
   if (body !== 'stream' && !(body && signal)) return respond(body, head)
   const source = body === 'stream' ? remoteStream(connection, call, signal) : new Response(body).body!
   const reader = source.getReader()
-  const response = respondOnDemand(
-    head,
-    async () => (await unlessAborted(reader.read(), signal)).value,
-    reason => reader.cancel(reason),
-  )
-  // The source is kept alive by its signal and its reading ahead, but nothing leads from it to this body.
-  if (body === 'stream') abandoned.register(response.body!, reader)
-  return response
+  const read = async () => (await unlessAborted(reader.read(), signal)).value
+  // Only the body holds this function. The stream itself would not do: its wrapper can go while it is being read.
+  if (body === 'stream') abandoned.register(read, reader)
+  return respondOnDemand(head, read, reason => reader.cancel(reason))
 }
 
 /** Pulls chunks one by one, which gives back-pressure and works where streams cannot be transferred. */

@@ -1,4 +1,4 @@
-import type { Bytes } from '../../common/protocol.js'
+import type { Bytes } from './protocol.js'
 
 export type Head = ResponseInit & Pick<Response, 'status' | 'url' | 'redirected' | 'type'>
 

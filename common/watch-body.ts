@@ -1,6 +1,7 @@
-import { asNetworkError } from '../../common/errors.js'
-import type { Bytes } from '../../common/protocol.js'
+import { asNetworkError } from './errors.js'
+import type { Bytes } from './protocol.js'
 import { respondOnDemand } from './response.js'
+import { unlessAborted } from './waiting.js'
 
 export interface BodyWatcher {
   /** Runs around each read that the consumer asks for. `undefined` is the body's end. */
@@ -10,9 +11,7 @@ export interface BodyWatcher {
 }
 
 /** Chromium gives a response of these statuses an empty body, which the constructor then refuses. */
-const NO_BODY = [204, 205, 304]
-
-export const hasBody = (response: Response): boolean => !!response.body && !NO_BODY.includes(response.status)
+export const allowsBody = (status: number): boolean => ![204, 205, 304].includes(status)
 
 export const isEventStream = ({ headers }: Response): boolean =>
   /^text\/event-stream\s*(;|$)/i.test(headers.get('content-type') ?? '')
@@ -27,7 +26,7 @@ export function watchBody(
   watcher: BodyWatcher,
   body = response.body,
 ): Response {
-  if (!body || body.locked || !hasBody(response)) {
+  if (!body || body.locked || !allowsBody(response.status)) {
     watcher.end?.()
     return response
   }
@@ -35,8 +34,7 @@ export function watchBody(
   async function read() {
     try {
       for (;;) {
-        signal.throwIfAborted()
-        const { value } = await reader.read()
+        const { value } = await unlessAborted(reader.read(), signal)
         // A byte stream refuses empty chunks, and takes the buffer of the others away from their maker.
         if (value?.length !== 0) return value?.slice()
       }

@@ -1,0 +1,48 @@
+import { asNetworkError, DecodeError, urlOf } from '../../common/errors.js'
+import { aString, checkOptions } from '../../common/options.js'
+
+export interface ReadTextOptions {
+  /**
+   * For a body with no byte-order mark whose `Content-Type` names no charset. UTF-8 by default.
+   * @example readText(response, { charset: 'gb2312' })
+   */
+  charset?: string
+}
+
+/**
+ * The body as text, by its byte-order mark, else its declared charset, else `charset`.
+ * `response.text()` always takes it for UTF-8.
+ * @example const page = await readText(await client.fetch('/legacy.html'))
+ */
+export async function readText(response: Response, options: ReadTextOptions = {}): Promise<string> {
+  checkOptions('readText', options, { charset: aString })
+  if (response.bodyUsed || response.body?.locked)
+    throw new TypeError(`The body of ${urlOf(response)} has been read already`)
+  const buffer = await response.arrayBuffer().catch((error: unknown) => {
+    throw asNetworkError(error)
+  })
+  const bytes = new Uint8Array(buffer)
+  const charset = markedCharset(bytes) ?? declaredCharset(response.headers) ?? options.charset ?? 'utf-8'
+  let decoder
+  try {
+    decoder = new TextDecoder(charset)
+  } catch (cause) {
+    throw new DecodeError(`Unknown charset "${charset}" for ${urlOf(response)}`, { cause })
+  }
+  return decoder.decode(bytes)
+}
+
+function markedCharset([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8'
+  if (first === 0xfe && second === 0xff) return 'utf-16be'
+  if (first === 0xff && second === 0xfe) return 'utf-16le'
+}
+
+function declaredCharset(headers: Headers): string | undefined {
+  const parameters = (headers.get('content-type') ?? '').matchAll(
+    /;\s*([^\s;=]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^;,]*)/g,
+  )
+  for (const [, name, value] of parameters) {
+    if (name!.toLowerCase() === 'charset') return value!.replace(/["'\\]/g, '').trim() || undefined
+  }
+}

@@ -1,0 +1,60 @@
+import type { CallInit, Client } from '../client.js'
+
+/** A request that is ready to be sent, once. */
+export interface Call {
+  readonly tags: readonly unknown[]
+  readonly executed: boolean
+  /** Whether `cancel` has been called. */
+  readonly cancelled: boolean
+  /** Sends the call. A second use rejects. */
+  execute(): Promise<Response>
+  /** Fails the call, or its body, with an `AbortError`. A call cancelled before `execute` is never sent. */
+  cancel(): void
+  /** The same call, neither executed nor cancelled. It throws if the body is a stream. */
+  clone(): Call
+}
+
+/**
+ * Prepares a call, from `client.fetch`'s own arguments, without sending it.
+ * @example
+ * const call = createCall(client, '/api/search?q=tea', { tags: ['search'] })
+ * button.onclick = () => call.cancel()
+ * const response = await call.execute()
+ */
+export function createCall(
+  client: Pick<Client, 'fetch'>,
+  input: RequestInfo | URL,
+  init: CallInit = {},
+): Call {
+  const options = { ...init }
+  const isStream = options.body instanceof ReadableStream
+  const target = () => (input instanceof Request ? input.clone() : input)
+  const controller = new AbortController()
+  let executed = false
+  return {
+    tags: options.tags ?? [],
+    get executed() {
+      return executed
+    },
+    get cancelled() {
+      return controller.signal.aborted
+    },
+    async execute() {
+      if (executed) throw new Error('This call has been executed already. Use clone() to send it again')
+      executed = true
+      const own = options.signal === undefined && input instanceof Request ? input.signal : options.signal
+      const signal = own ? AbortSignal.any([own, controller.signal]) : controller.signal
+      // Any option makes a `Request` forget its referrer.
+      const referral = input instanceof Request && {
+        referrer: input.referrer,
+        referrerPolicy: input.referrerPolicy,
+      }
+      return client.fetch(target(), { ...referral, ...options, signal })
+    },
+    cancel: () => controller.abort(),
+    clone() {
+      if (isStream) throw new TypeError('A call whose body is a stream cannot be cloned')
+      return createCall(client, input, options)
+    },
+  }
+}

@@ -1,0 +1,169 @@
+import { urlOf } from '../../common/errors.js'
+import {
+  aFunction,
+  anObject,
+  aString,
+  checkOptions,
+  checkValue,
+  madeBy,
+  type Rule,
+} from '../../common/options.js'
+import { ignore } from '../../common/waiting.js'
+import { allowsBody } from '../../common/watch-body.js'
+import { encodeFields } from '../bodies/form.js'
+import { jsonBody } from '../bodies/json.js'
+import { readJson } from '../bodies/read-json.js'
+import { readText } from '../bodies/read-text.js'
+import { aSchema, validate, type InputOf, type OutputOf, type Schema } from '../bodies/schema.js'
+import { ensureOk } from '../calls/ensure-ok.js'
+import type { CallInit, Client } from '../client.js'
+import { fillPath, type ParamNames } from './path.js'
+
+interface RawResults {
+  text: string
+  blob: Blob
+  response: Response
+}
+
+type Reading = Schema | keyof RawResults | undefined
+
+export interface EndpointOptions<Path extends string, Query, Body, Result> {
+  /**
+   * `'GET'` by default.
+   * @example endpoint(client, { method: 'DELETE', path: '/todos/:id' })
+   */
+  method?: string
+  /**
+   * Each segment that starts with `:name` takes the value of that name from `params`.
+   * @example endpoint(client, { path: '/users/:user/files/:name.json' })
+   */
+  path: Path
+  /**
+   * A schema or `shape` for the query. An array repeats its name; `null` and `undefined` are left out.
+   * @example endpoint(client, { path: '/todos', query: shape<{ done?: boolean }>() })
+   */
+  query?: Query
+  /**
+   * A schema or `shape` for the body. A `Blob`, `FormData` or `URLSearchParams` is sent as it is, all else as JSON.
+   * @example endpoint(client, { method: 'POST', path: '/todos', body: z.object({ title: z.string() }) })
+   */
+  body?: Body
+  /**
+   * Turns the body into what is sent, in place of JSON.
+   * @example endpoint(client, { method: 'POST', path: '/login', body: shape<{ user: string }>(), encode: formBody })
+   */
+  encode?: (body: OutputOf<Body>) => BodyInit
+  /**
+   * A schema or `shape` for a JSON result, or `'text'`, `'blob'` or `'response'`. Without it the result is
+   * `undefined`. A status outside 200 to 299 throws an `HttpError`, unless it is `'response'`.
+   * @example endpoint(client, { path: '/todos/:id', result: Todo })
+   */
+  result?: Result
+}
+
+/** The member `Name`, which may be left out if nothing in it is required. */
+type Member<Name extends string, Type> = [Type] extends [never]
+  ? { [Key in Name]?: never }
+  : Record<never, never> extends Type
+    ? { [Key in Name]?: Type }
+    : { [Key in Name]: Type }
+
+type Params<Path extends string> = [ParamNames<Path>] extends [never]
+  ? never
+  : Record<ParamNames<Path>, string | number | bigint>
+
+type Values<Path extends string, Query, Body> = Member<'params', Params<Path>> &
+  Member<'query', InputOf<Query>> &
+  (Body extends Schema ? { body: InputOf<Body> } : { body?: never })
+
+type ResultOf<Result> = Result extends keyof RawResults
+  ? RawResults[Result]
+  : Result extends Schema
+    ? OutputOf<Result>
+    : undefined
+
+type Init = Omit<CallInit, 'method' | 'body'>
+
+/** The function that `endpoint` makes. It takes the call's values, then any of `client.fetch`'s options. */
+export type Endpoint<Values, Result> =
+  Record<never, never> extends Values
+    ? (values?: Values, init?: Init) => Promise<Result>
+    : (values: Values, init?: Init) => Promise<Result>
+
+const aPath: Rule = [
+  'a path with no query or fragment',
+  value => aString[1](value) && !/[?#]/.test(value as string),
+]
+const aReading: Rule = [
+  'a Standard Schema, "text", "blob" or "response"',
+  value => aSchema[1](value) || ['text', 'blob', 'response'].includes(value as string),
+]
+
+/**
+ * Declares a call once, and returns a typed function that makes it.
+ * @example
+ * const getTodo = endpoint(client, { path: '/api/todos/:id', result: Todo })
+ * const todo = await getTodo({ params: { id: 7 } })
+ */
+export function endpoint<
+  Path extends string,
+  Query extends Schema<object | undefined> | undefined = undefined,
+  Body extends Schema | undefined = undefined,
+  Result extends Reading = undefined,
+>(
+  client: Pick<Client, 'fetch'>,
+  options: EndpointOptions<Path, Query, Body, Result>,
+): Endpoint<Values<Path, Query, Body>, ResultOf<Result>>
+export function endpoint(
+  client: Pick<Client, 'fetch'>,
+  options: EndpointOptions<string, Schema, Schema, Reading>,
+): Endpoint<{ params?: Record<string, unknown>; query?: unknown; body?: unknown }, unknown> {
+  checkValue('endpoint: the client', client, madeBy('createClient()', 'fetch'))
+  const rules = {
+    method: aString,
+    path: aPath,
+    query: aSchema,
+    body: aSchema,
+    encode: aFunction,
+    result: aReading,
+  }
+  checkOptions('endpoint', options, rules, ['path'])
+  const { path, query, body, encode = encodeBody, result } = options
+  const method = options.method?.toUpperCase() ?? 'GET'
+  const owner = `${method} ${path}`
+  if (body && (method === 'GET' || method === 'HEAD'))
+    throw new TypeError(`endpoint: ${owner} cannot have a body`)
+  const undeclared: Rule = ['left out, as the endpoint declares none', () => false]
+  const valueRules = {
+    params: anObject,
+    query: query ? anObject : undeclared,
+    body: body ? (['', () => true] as const) : undeclared,
+  }
+
+  return async (values = {}, init) => {
+    checkOptions(owner, values, valueRules)
+    const url = fillPath(owner, path, values.params)
+    const fields = query && (await validate(query, values.query ?? {}, `The query of ${owner}`))
+    const search = String(encodeFields(`${owner}: query`, fields ?? {}))
+    const content = body && (await validate(body, values.body, `The body of ${owner}`))
+    const headers = new Headers(init?.headers)
+    if (aSchema[1](result) && !headers.has('accept')) headers.set('accept', 'application/json')
+    const sent = { ...init, method, headers, body: content === undefined ? undefined : encode(content) }
+    return read(await client.fetch(search ? `${url}?${search}` : url, sent), result)
+  }
+}
+
+const encodeBody = (body: unknown): BodyInit =>
+  body instanceof Blob || body instanceof FormData || body instanceof URLSearchParams ? body : jsonBody(body)
+
+async function read(response: Response, result: Reading): Promise<unknown> {
+  if (result === 'response') return response
+  ensureOk(response)
+  if (result === 'text') return readText(response)
+  if (result === 'blob') return response.blob()
+  // Read to its end and not cancelled, so that it can be stored and does not show as a failed call.
+  if (!result) return void response.body?.pipeTo(new WritableStream()).catch(ignore)
+  return allowsBody(response.status)
+    ? readJson(response, { schema: result })
+    : validate(result, undefined, `The empty answer from ${urlOf(response)}`)
+}

@@ -1,0 +1,94 @@
+import type { Interceptor } from '../../common/interceptor.js'
+import { isOneShot } from '../../common/one-shot.js'
+import { aFunction, aListOf, checkOptions } from '../../common/options.js'
+import { copyOf, rebuild } from '../../common/rebuild.js'
+import { unlessAborted } from '../../common/waiting.js'
+import { discard, mayFollowUp } from './follow-up.js'
+
+export interface AuthenticatorOptions {
+  /**
+   * The `Authorization` value for each request, or nothing to send none. Leave it out for a session in a cookie.
+   * @example authenticator({ authorization: () => `Bearer ${token}`, refresh })
+   */
+  authorization?: () => string | null | undefined | Promise<string | null | undefined>
+  /**
+   * Renews the credentials, once for all the calls that were sent with the old ones. Return `false` to give
+   * those calls their 401; an error fails them. Make its own request with a client that lacks this interceptor.
+   * @example authenticator({ refresh: async () => (await fetch('/session', { method: 'POST' })).ok })
+   */
+  refresh: (unauthorized: Response) => unknown
+  /**
+   * The origins that are given the credentials. The page's own by default.
+   * @example authenticator({ authorization, refresh, origins: ['https://api.example.com'] })
+   */
+  origins?: string[]
+}
+
+/**
+ * Adds credentials to each call, and answers a 401 by refreshing them and sending the call again.
+ * A call that brings its own `Authorization` is left alone.
+ * @example createClient({ interceptors: [authenticator({ authorization: () => `Bearer ${token}`, refresh })] })
+ */
+export function authenticator(options: AuthenticatorOptions): Interceptor {
+  const anOrigin = ['an origin such as "https://api.example.com"', isOrigin] as const
+  checkOptions(
+    'authenticator',
+    options,
+    { authorization: aFunction, refresh: aFunction, origins: aListOf(anOrigin) },
+    ['refresh'],
+  )
+  const { authorization, refresh } = options
+  const origins = options.origins?.map(origin => new URL(origin).origin)
+  let started = 0
+  let finished = 0
+  let renewed = Promise.resolve(false)
+  let isInRefresh = false
+
+  async function renew(unauthorized: Response): Promise<boolean> {
+    started++
+    try {
+      return (await callRefresh(unauthorized)) !== false
+    } finally {
+      finished++
+      discard(unauthorized)
+    }
+  }
+
+  /** A call that `refresh` makes at once is its own, and would wait for itself if it met a 401. */
+  function callRefresh(unauthorized: Response): unknown {
+    isInRefresh = true
+    try {
+      return refresh(unauthorized)
+    } finally {
+      isInRefresh = false
+    }
+  }
+
+  return async (request, next) => {
+    const isTrusted = (origins ?? [location.origin]).includes(new URL(request.url).origin)
+    if (!isTrusted || request.headers.has('authorization')) return next(request)
+    const answers401 = !isInRefresh
+    const isRepeatable = !isOneShot(request)
+    for (let sends = 1; ; sends++) {
+      const sentAfter = finished
+      const headers = new Headers(request.headers)
+      const value = await authorization?.()
+      if (value) headers.set('authorization', value)
+      const response = await next(rebuild(isRepeatable ? copyOf(request) : request, { headers }))
+      if (response.status !== 401 || !answers401 || !mayFollowUp(next, sends)) return response
+      if (started === sentAfter) {
+        // The newest credentials were refused just after a refresh, so another would not help.
+        if (sends > 1) return response
+        renewed = renew(response.clone())
+      }
+      const isRenewed = await unlessAborted(renewed, request.signal).catch((error: unknown) => {
+        discard(response)
+        throw error
+      })
+      if (!isRenewed || !isRepeatable) return response
+      discard(response)
+    }
+  }
+}
+
+const isOrigin = (value: unknown) => typeof value === 'string' && /^https?:\/\/[^/?#\s]+\/?$/i.test(value)

@@ -1,0 +1,92 @@
+import { TimeoutError } from '../../common/errors.js'
+import { isWrite } from '../../common/http.js'
+import type { Interceptor } from '../../common/interceptor.js'
+import { isOneShot } from '../../common/one-shot.js'
+import { aLimit, checkOptions } from '../../common/options.js'
+import { bodyBlob, bodySource, rebuild } from '../../common/rebuild.js'
+import { isEventStream, watchBody } from '../../common/watch-body.js'
+import { cacheInfo } from '../cache-info.js'
+import { contextOf } from '../calls/context.js'
+
+export interface TimeoutOptions {
+  /**
+   * Limits the whole call: its time in the queue, every attempt and backoff, and its body. Off by default.
+   * @example timeout({ timeoutMs: 30_000 })
+   */
+  timeoutMs?: number
+  /**
+   * Limits the server's silence, before the headers and between chunks. 10 000 by default; `Infinity` lifts it.
+   * Event streams are exempt.
+   * @example timeout({ readTimeoutMs: 5000 })
+   */
+  readTimeoutMs?: number
+}
+
+/** `fetch` does not tell when an upload has ended, so one is given the time that it would take at this speed. */
+const SLOWEST_UPLOAD_BYTES_PER_MS = 5
+
+export const timeoutRules = { timeoutMs: aLimit, readTimeoutMs: aLimit }
+
+/**
+ * Fails a call that takes too long with a `TimeoutError`. A call's own options override these.
+ * @example createClient({ interceptors: [retry(), timeout({ timeoutMs: 30_000 })] })
+ */
+export function timeout(options: TimeoutOptions = {}): Interceptor {
+  checkOptions('timeout', options, timeoutRules)
+  const timed = new WeakSet<object>()
+  return async (request, next) => {
+    const context = contextOf(next)
+    if (!context) throw new TypeError('timeout() must be given the `next` that the client made')
+    // An interceptor further out may send the call again, which must not restart the clock.
+    if (timed.has(next)) return next(request)
+    timed.add(next)
+    const { timeoutMs = options.timeoutMs, readTimeoutMs = options.readTimeoutMs } = next.options ?? {}
+    checkOptions('client.fetch', { timeoutMs, readTimeoutMs }, timeoutRules)
+    const { controller } = context
+    const { url } = request
+    context.timeout = next
+    context.aroundAttempt.timeout = limitSilence(readTimeoutMs ?? 10_000)
+    if (timeoutMs) {
+      after(timeoutMs, () => {
+        // The innermost `timeout()` rules, so that a derived client can replace its parent's.
+        if (context.timeout === next) controller.abort(new TimeoutError('call', timeoutMs, url))
+      })
+    }
+    return next(request)
+  }
+}
+
+const limitSilence =
+  (limitMs: number): Interceptor =>
+  async (request, next) => {
+    if (limitMs === Infinity) return next(request)
+    const silence = new AbortController()
+    const signal = AbortSignal.any([request.signal, silence.signal])
+    async function listen<T>(to: () => Promise<T>, graceMs = 0): Promise<T> {
+      const timer = after(limitMs + graceMs, () =>
+        silence.abort(new TimeoutError('read', limitMs, request.url)),
+      )
+      return to().finally(() => clearTimeout(timer))
+    }
+    // Many servers hold an event stream's headers back until its first event.
+    const wantsEvents = /^text\/event-stream/i.test(request.headers.get('accept') ?? '')
+    const graceMs = wantsEvents ? Infinity : (await uploadBytes(request)) / SLOWEST_UPLOAD_BYTES_PER_MS
+    const response = await listen(() => next(rebuild(request, { signal })), graceMs)
+    return isEventStream(response) || cacheInfo(response).source !== 'network'
+      ? response
+      : watchBody(response, signal, { read: listen })
+  }
+
+async function uploadBytes(request: Request): Promise<number> {
+  if (!isWrite(request.method)) return 0
+  const source = bodySource(request)
+  if (source instanceof FormData)
+    return [...source.values()].reduce(
+      (sum, value) => sum + (typeof value === 'string' ? value.length : value.size),
+      0,
+    )
+  return isOneShot(request) ? Infinity : (await bodyBlob(request)).size
+}
+
+/** Timers keep their delay in 32 bits, and fire at once when it overflows. */
+const after = (ms: number, action: () => void) => (ms < 2 ** 31 ? setTimeout(action, ms) : undefined)
