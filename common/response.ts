@@ -1,25 +1,18 @@
 import type { Bytes } from './protocol.js'
+import { unlessAborted } from './waiting.js'
 
 export type Head = ResponseInit & Pick<Response, 'status' | 'url' | 'redirected' | 'type'>
 
 const READERS = ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text'] as const
 
 /** Makes a response that, like its clones, has the fields that only `fetch` can set. */
-export function respond(body: BodyInit | null, head: Head, failure?: () => unknown): Response {
+export function respond(body: BodyInit | null, head: Head, failure?: AbortSignal): Response {
   const { status, statusText, headers, url, redirected, type } = head
   const dress = (response: Response): Response => {
-    // Engines replace the error of a script's stream with one of their own.
+    // When a script's stream fails, Chromium replaces its error with a bare `TypeError`.
     for (const name of failure ? READERS : []) {
       const read: (() => Promise<unknown>) | undefined = response[name]
-      if (!read) continue
-      Object.defineProperty(response, name, {
-        configurable: true,
-        writable: true,
-        value: () =>
-          read.call(response).catch((error: unknown) => {
-            throw failure!() ?? error
-          }),
-      })
+      if (read) Object.assign(response, { [name]: () => unlessAborted(read.call(response), failure) })
     }
     return Object.defineProperties(response, {
       status: { value: status },
@@ -39,18 +32,21 @@ export function respondOnDemand(
   read: () => Promise<Bytes | undefined>,
   cancel: (reason: unknown) => Promise<void>,
 ): Response {
-  let failure: unknown
-  const body = new ReadableStream({
-    type: 'bytes',
+  const failure = new AbortController()
+  const hasByteStreams = 'ReadableByteStreamController' in globalThis
+  const source: UnderlyingSource<Bytes> = {
+    // As from `fetch`, where the engine has byte streams. WebKit does not.
+    type: hasByteStreams ? 'bytes' : undefined,
     async pull(controller) {
       const chunk = await read().catch((error: unknown) => {
-        throw (failure = error)
+        failure.abort(error)
+        throw error
       })
       if (chunk) return controller.enqueue(chunk)
       controller.close()
-      controller.byobRequest?.respond(0)
+      if ('byobRequest' in controller) controller.byobRequest?.respond(0)
     },
     cancel,
-  })
-  return respond(body, head, () => failure)
+  }
+  return respond(new ReadableStream(source, { highWaterMark: 0 }), head, failure.signal)
 }

@@ -17,7 +17,9 @@ import { uploader } from './upload.js'
  *   onUploadProgress: ({ loadedBytes, totalBytes }) => console.log(loadedBytes, totalBytes),
  * })
  */
-export function progress(): Interceptor {
+export function progress(): Interceptor
+export function progress(options = {}): Interceptor {
+  checkOptions('progress', options, {})
   return async (request, next) => {
     const context = contextOf(next)
     if (!context) return next(request)

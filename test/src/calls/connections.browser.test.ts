@@ -23,7 +23,7 @@ test('credentials and redirect options work as in fetch, and as a derived client
   const app = await start(NO_ROUTES, withClient())
   origin.on('/old', { status: 302, headers: { location: '/new' } })
   const result = await app.run(async () => {
-    document.cookie = 'id=1'
+    document.cookie = 'id=1; path=/'
     const strict = freshet.deriveClient(client, { credentials: 'omit', redirect: 'error' })
     await client.fetch('/with')
     await strict.fetch('/without')

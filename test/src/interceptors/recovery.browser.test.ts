@@ -23,7 +23,9 @@ test('retry repeats a failed read, and each attempt shows in the events', async 
 })
 
 test('retry takes a 408 once, and 429 and 503 as Retry-After allows', async ({ start, origin }) => {
-  const app = await start(NO_ROUTES, using('retry({ backoffMs: 1, maxRetries: 5 })'))
+  // Counted in the page, as browsers resend a 408 on a reused connection by themselves.
+  const counter = '(request, next) => (self.sent.push(request.url), next(request))'
+  const app = await start(NO_ROUTES, using(`retry({ backoffMs: 1, maxRetries: 5 }), ${counter}`))
   const cases = [
     [{ status: 408 }, 2],
     [wait(429, 0), 6],
@@ -35,8 +37,9 @@ test('retry takes a 408 once, and 429 and 503 as Retry-After allows', async ({ s
   ]
   for (const [n, [reply, sends]] of cases.entries()) {
     origin.on(`/${n}`, reply)
+    await app.run(() => void (self.sent = []))
     expect(await app.fetch(`/${n}`)).toMatchObject({ status: reply.status, text: reply.body ?? '' })
-    expect(origin.count(`/${n}`), JSON.stringify(reply)).toBe(sends)
+    expect(await app.run(() => sent.length), JSON.stringify(reply)).toBe(sends)
   }
 })
 

@@ -61,7 +61,7 @@ test('every kind of body arrives as fetch would send it, with progress', async (
       ['/', { body: new Blob(['stream']).stream(), duplex: 'half' }],
       ['/', { body: 'no cookie', credentials: 'omit' }],
     ].entries()) {
-      document.cookie = 'id=1'
+      document.cookie = 'id=1; path=/'
       await client.fetch(input, {
         method: 'POST',
         ...init,

@@ -1,0 +1,31 @@
+// @vitest-environment node
+import { gzipSync } from 'node:zlib'
+import { build } from 'esbuild'
+import { expect, test } from 'vitest'
+import { entryPoints, projectRoot } from '../../support/entry-points.js'
+
+const compile = async (contents: string, options: object) =>
+  (
+    await build({
+      stdin: { contents, resolveDir: projectRoot },
+      bundle: true,
+      write: false,
+      format: 'esm',
+      ...options,
+    })
+  ).outputFiles![0].text
+
+test('an app that imports only createClient ships at most 8 KB, and no optional part', async () => {
+  // The package is published as one file, from which a bundler can drop only what has no side effects.
+  const library = await compile("export * from 'freshet-cache'", {
+    alias: entryPoints,
+    external: ['comlink'],
+  })
+  const app = await compile(`${library.replace(/^export \{[^}]*\};$/m, '')}; self.client = createClient()`, {
+    minify: true,
+  })
+  expect(app).not.toMatch(
+    /XMLHttpRequest|CompressionStream|multipart|retry-after|~standard|maxCalls|TimeoutError/,
+  )
+  expect(gzipSync(app, { level: 9 }).length).toBeLessThanOrEqual(8000)
+})
