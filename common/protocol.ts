@@ -12,7 +12,7 @@ export type WorkerMessage =
   | { freshet: 'lease'; link: string }
   /** Asks a waiting worker to take over. */
   | { freshet: 'activate' }
-  /** From a worker that is taking over, to the one that it replaces. */
+  /** From a worker that has waited long enough to take over: the active one is to honour no more leases. */
   | { freshet: 'yield' }
 
 export interface PostedCall {

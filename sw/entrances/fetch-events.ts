@@ -40,6 +40,7 @@ export class FetchEvents {
     }
     const isNavigation = request.mode === 'navigate'
     if (isNavigation) this.navigations.noteTarget(event, url.href)
+    if (isNavigation && this.navigations.preload) rejectFailedPreload(event)
     let isRouted = false
     const read = () => ((isRouted = true), this.#read(event, routed))
     const precached =
@@ -110,4 +111,14 @@ function toResponse(answer: Answer): Response {
   // The browser filters the rebuilt response again, as if it had come from the other origin.
   if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
   return native ?? new Response(body, answer)
+}
+
+/** Firefox resolves a preload that failed with an error response, which would pass for the server's answer. */
+function rejectFailedPreload(event: FetchEvent): void {
+  const value = Promise.resolve(event.preloadResponse as Promise<Response | undefined>).then(response => {
+    if (response?.type === 'error') throw new TypeError('The navigation preload failed')
+    return response
+  })
+  value.catch(ignore)
+  Object.defineProperty(event, 'preloadResponse', { value, configurable: true })
 }

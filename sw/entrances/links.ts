@@ -14,8 +14,6 @@ const MAX_LEASE_MS = 40_000
 /** A lease can overtake the call that it is for, which travels by another way. */
 const MIN_LEASE_MS = 25
 const MAX_ORDER_MS = 60_000
-/** How long calls in flight may hold up an update. An endless stream would do so for ever. */
-const HANDOVER_MS = 30_000
 
 interface Link {
   clientId: string
@@ -43,7 +41,7 @@ export class Links {
     const [port] = event.ports
     if (message?.freshet === 'lease') event.waitUntil(this.#lease(message.link))
     if (message?.freshet === 'activate') takeOver()
-    if (message?.freshet === 'yield') setTimeout(() => this.#yield(), HANDOVER_MS)
+    if (message?.freshet === 'yield') this.#yield()
     if (message?.freshet !== 'connect' || !port) return
     this.#connect(message.link, (event.source as Client).id, port)
     // This fails while the worker is still installing, and then its activation claims the page.
@@ -51,9 +49,8 @@ export class Links {
   }
 
   #yield(): void {
-    if (self.registration.installing) return void setTimeout(() => this.#yield(), HANDOVER_MS)
-    this.#yielded = !!self.registration.waiting
-    if (this.#yielded) for (const end of this.#leases) end()
+    this.#yielded = true
+    for (const end of this.#leases) end()
   }
 
   #lease(id: string): Promise<void> {

@@ -32,4 +32,10 @@ export function killSwitch(options: KillSwitchOptions = {}): void {
     }
   }
   self.addEventListener('activate', event => event.waitUntil(remove()))
+  // While a tab still uses it, Chromium revives an unregistered worker for a page that registers it again.
+  self.addEventListener('message', event => {
+    const { active, installing, waiting } = self.registration
+    if (active?.state === 'activated' && !installing && !waiting)
+      event.waitUntil(self.registration.unregister())
+  })
 }

@@ -77,8 +77,7 @@ export class Responder {
     const online = visit.onward()
     const timeoutMs = this.#shell?.timeoutMs
     const answer = await (timeoutMs === undefined ? online : within(online, timeoutMs)).catch(ignore)
-    // Firefox resolves a failed preload with an error response.
-    return answer && answer.type !== 'error' ? answer : ((await standIn()) ?? online)
+    return answer ?? (await standIn()) ?? online
   }
 
   async #serve(visit: Visit, url: string, reason: string): Promise<Response | undefined> {

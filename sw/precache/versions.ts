@@ -57,7 +57,10 @@ export class Versions {
       // One of the other versions may be the next one.
       if (!lock || self.registration.installing || self.registration.waiting) return
       const clients = await self.clients.matchAll({ type: 'all', includeUncontrolled: true })
-      const open = clients.filter(({ url }) => url.startsWith(this.#scope)).map(({ id }) => id)
+      // Firefox lists service workers too, this one among them.
+      const open = clients
+        .filter(({ url }) => url.startsWith(this.#scope) && url !== location.href)
+        .map(({ id }) => id)
       for (const name of await this.others()) {
         const receipt = await this.receipt(name)
         if (!receipt) continue

@@ -1,0 +1,61 @@
+import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { projectRoot } from '../support/entry-points.js'
+import { expect } from '../support/fixtures.js'
+import { test } from '../sw/precache/host.js'
+import { inProject, readFolder, writeFiles } from '../vite-plugin/project.js'
+import { readRecipe } from './manual.js'
+import { install, run } from './tarball.js'
+
+/** Where the steps for a new user are written. */
+const QUICK_START = { file: 'docs/offline.md', heading: 'Offline in five minutes' }
+
+/** These tests pack the library, and install from the registry. */
+const SLOW = { timeout: 600_000 }
+
+test("a new app from Vite's React template loads offline after one visit", SLOW, async ({ host, origin }) => {
+  const { commands, files } = await readRecipe(QUICK_START.file, QUICK_START.heading)
+  const built = await inProject({}, async folder => {
+    const createVite = join(projectRoot, 'node_modules/create-vite/index.js')
+    await run(`node "${createVite}" app --template react-ts --no-interactive`, folder)
+    const root = join(folder, 'app')
+    await install(commands, root)
+    const main = files['src/main.tsx']! + (await readFile(join(root, 'src/main.tsx'), 'utf8'))
+    await writeFiles(root, { ...files, 'src/main.tsx': main })
+    expect(await run('npm run build', root)).toMatch(/freshet: sw.js precaches \d+ files/)
+    return readFolder(join(root, 'dist'))
+  })
+
+  const app = await host.visit(built)
+  await origin.stop()
+  await app.restartBrowser('/some/route')
+  await expect.poll(() => app.run(() => document.querySelector('button')?.textContent)).toMatch(/count is 0/i)
+  const images = () => app.run(() => Array.from(document.images, image => image.naturalWidth > 0))
+  await expect.poll(async () => new Set(await images())).toEqual(new Set([true]))
+})
+
+test(
+  'an app and a worker bundled with esbuild load offline, with no Vite',
+  SLOW,
+  async ({ host, origin }) => {
+    const { commands, files } = await readRecipe('docs/recipes.md', 'esbuild')
+    const main = `${files['src/main.ts']}\nvoid import('./lazy.ts')`
+    const sources = {
+      ...files,
+      'package.json': '{}',
+      'src/main.ts': main,
+      'src/lazy.ts': `document.title = 'Lazy'`,
+    }
+    const built = await inProject(sources, async root => {
+      await install(commands, root)
+      await expect(readFile(join(root, 'node_modules/vite/package.json'))).rejects.toThrow()
+      await run('node build.mjs', root)
+      return readFolder(join(root, 'dist'))
+    })
+
+    const app = await host.visit(built)
+    await origin.stop()
+    await app.goto('/some/route')
+    await expect.poll(() => app.run(() => document.title)).toBe('Lazy')
+  },
+)
