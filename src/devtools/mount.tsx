@@ -3,8 +3,7 @@ import type { Client } from '../index.js'
 import { Session } from './model/session.js'
 import { checkArguments, type DevtoolsOptions } from './options.js'
 import { createStyleSheet } from './styles/sheet.js'
-import { Dock } from './views/dock.js'
-import { Panel } from './views/panel.js'
+import { Root } from './views/root.js'
 
 /**
  * Shows the devtools panel, and starts recording calls. Returns the function that removes it and turns its
@@ -27,9 +26,8 @@ export function mountDevtools(client: Client, options: DevtoolsOptions = {}): ()
   const parent = target ?? document.body ?? document.documentElement
   parent.append(host)
 
-  const draw = () => render(target ? <Panel session={session} /> : <Dock session={session} />, root)
-  const session = new Session(client, draw)
-  draw()
+  const session = new Session(client)
+  render(<Root session={session} isDocked={!target} />, root)
   return () => {
     session.close()
     render(null, root)

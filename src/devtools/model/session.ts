@@ -1,4 +1,4 @@
-import type { CacheErrorEvent, CacheEvictedEvent, Client, Switches } from '../../index.js'
+import type { Client, FreshetEvents, Switches } from '../../index.js'
 import { messageOf } from '../format.js'
 import { CallLog } from './call-log.js'
 import type { EventOfCall, Outcome } from './call.js'
@@ -20,6 +20,8 @@ const CALL_EVENTS = [
   'callFailed',
   'cacheUpdated',
 ] as const satisfies EventOfCall['type'][]
+
+type Incident = FreshetEvents['cacheEvicted' | 'cacheError' | 'installFailed']
 
 export type Tab = 'calls' | 'entries' | 'overview' | 'routes'
 
@@ -59,18 +61,17 @@ export class Session {
   }
   figures = new Figures()
   /** The latest evictions and faults, newest first. */
-  incidents: (CacheEvictedEvent | CacheErrorEvent)[] = []
+  incidents: Incident[] = []
   switches: Switches = {}
+  onChange = () => {}
 
-  readonly #draw: () => void
   readonly #unsubscribers: (() => void)[]
   readonly #polling = setInterval(() => this.#poll(), POLL_MS)
   #redraw: ReturnType<typeof setTimeout> | undefined
   #isClosed = false
 
-  constructor(client: Client, draw: () => void) {
+  constructor(client: Client) {
     this.client = client
-    this.#draw = draw
     this.entryList = new EntryList(client)
     this.worker = new WorkerStatus(client)
     this.#unsubscribers = [
@@ -80,6 +81,11 @@ export class Session {
         this.view.notice = { text: `A fault in the cache: ${event.cause}: ${event.reason}`, isError: true }
         this.#recordIncident(event)
       }),
+      client.on('installFailed', event => {
+        this.view.notice = { text: `A new worker failed to install: ${event.reason}`, isError: true }
+        this.#recordIncident(event)
+      }),
+      client.on('updateReady', () => this.#drawSoon()),
       client.on('partitionChanged', ({ partition }) => this.#changePartition(partition)),
     ]
   }
@@ -91,7 +97,7 @@ export class Session {
   show(change: Partial<View> = {}): void {
     if (this.#isClosed) return
     Object.assign(this.view, change)
-    this.#draw()
+    this.onChange()
     if (change.tab || change.isOpen) this.#poll()
   }
 
@@ -141,7 +147,7 @@ export class Session {
     this.#drawSoon()
   }
 
-  #recordIncident(event: CacheEvictedEvent | CacheErrorEvent): void {
+  #recordIncident(event: Incident): void {
     if (this.incidents.unshift(event) > MAX_INCIDENTS) this.incidents.pop()
     this.#drawSoon()
   }
@@ -169,7 +175,7 @@ export class Session {
     if (this.#isClosed) return
     this.#redraw ??= setTimeout(() => {
       this.#redraw = undefined
-      this.#draw()
+      this.onChange()
     }, REDRAW_MS)
   }
 }

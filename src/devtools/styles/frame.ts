@@ -31,6 +31,11 @@ export const frame = `
   background: color-mix(in srgb, var(--tone) 11%, var(--ground)); border-bottom: 1px solid var(--line);
 }
 .banner p { flex: 1; max-height: 6em; overflow: hidden; overflow-wrap: anywhere; }
+.toast {
+  position: absolute; left: 12px; bottom: 38px; z-index: 2; max-width: min(480px, 100% - 24px);
+  border: 1px solid var(--edge); border-radius: 8px; box-shadow: 0 4px 16px #0003;
+}
+.toast:not(.failed) { --tone: var(--text); background: var(--raised); }
 .view { flex: 1; min-height: 0; display: flex; flex-direction: column; }
 .toolbar { display: flex; align-items: center; gap: 6px; padding: 6px 8px 6px 12px; border-bottom: 1px solid var(--line); }
 .toolbar.is-single .search { flex-basis: 480px; }

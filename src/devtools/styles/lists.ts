@@ -40,6 +40,7 @@ summary::marker { color: var(--muted); font-size: 10px; }
 .facts > div { display: grid; grid-template-columns: 80px minmax(0, 1fr); gap: 10px; padding: 1px 0; overflow-wrap: anywhere; }
 .facts.code > div { grid-template-columns: minmax(112px, 32%) minmax(0, 1fr); }
 .facts dt { color: var(--muted); }
+.card .events li > :last-child > span { margin-left: 6px; }
 .events li { display: grid; grid-template-columns: 58px minmax(0, 1fr); gap: 10px; padding: 1px 0; overflow-wrap: anywhere; }
 .events code { font-weight: 600; margin-right: 3px; }
 

@@ -6,7 +6,6 @@ import { describeSwitches } from './switches.js'
 /** What the user should know whichever view is open. */
 export function Banners({ session }: { session: Session }) {
   const { worker, client } = session
-  const { notice } = session.view
   return (
     <div role="status">
       {worker.problem && (
@@ -33,18 +32,6 @@ export function Banners({ session }: { session: Session }) {
           <Button
             label="Apply update"
             onClick={() => session.perform('apply the update', async () => void (await client.applyUpdate()))}
-          />
-        </div>
-      )}
-      {notice && (
-        <div class={notice.isError ? 'banner notice failed' : 'banner notice write'}>
-          {notice.isError && <Icon name="warning" />}
-          <p>{notice.text}</p>
-          <Button
-            kind="icon"
-            icon="close"
-            label="Dismiss"
-            onClick={() => session.show({ notice: undefined })}
           />
         </div>
       )}

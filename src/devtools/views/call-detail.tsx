@@ -6,7 +6,7 @@ import { Facts, HeaderSection } from '../widgets/facts.js'
 
 const MEANINGS: Record<Outcome, string> = {
   hit: 'Served from the cache.',
-  conditional: 'The server confirmed the stored body.',
+  conditional: 'Confirmed by the server.',
   stale: 'Served from the cache, unconfirmed.',
   shared: "Answered by another call's request.",
   miss: 'Fetched from the network.',

@@ -19,7 +19,7 @@ const Outcomes = ({ session: { figures } }: Props) => (
           </th>
           <th class="numeric">Reads</th>
           <th class="numeric">Median</th>
-          <th class="numeric">95th pct.</th>
+          <th class="numeric">95%</th>
         </tr>
       </thead>
       <tbody>
@@ -89,7 +89,10 @@ function WorkerCard({ session }: Props) {
     await registration!.update()
     if (!registration!.installing && !registration!.waiting) return 'The worker is up to date.'
   }
-  const counted = (count?: number) => (problem || count === undefined ? undefined : formatCount(count))
+  const allTime =
+    stats && !problem
+      ? `${plural(stats.requestCount, 'read')}, ${plural(stats.hitCount, 'hit')}, ${plural(stats.networkCount, 'request')} sent`
+      : undefined
   return (
     <section class="card" aria-label="Worker">
       <h2>Worker</h2>
@@ -100,9 +103,7 @@ function WorkerCard({ session }: Props) {
           ['Scope', registration && shortUrl(registration.scope)],
           ['This page', navigator.serviceWorker?.controller ? 'controlled' : 'not controlled'],
           ['Update', registration && (hasUpdate ? 'waiting' : isInstalling ? 'installing' : 'none')],
-          ['Reads ever', counted(stats?.requestCount)],
-          ['Hits ever', counted(stats?.hitCount)],
-          ['Sent ever', counted(stats?.networkCount)],
+          ['All time', allTime],
         ]}
       />
       {registration && (
@@ -125,7 +126,7 @@ const Incidents = ({ session: { incidents } }: Props) => (
           <li>
             <span class="muted">{formatClock(time)}</span>
             <span>
-              {shortUrl(url)} <span class={type === 'cacheError' ? 'bad' : 'muted'}>{reason}</span>
+              {shortUrl(url)} <span class={type === 'cacheEvicted' ? 'muted' : 'bad'}>{reason}</span>
             </span>
           </li>
         ))}

@@ -1,4 +1,4 @@
-import { useEffect } from 'preact/hooks'
+import { useLayoutEffect } from 'preact/hooks'
 import { formatCount } from '../format.js'
 import type { Session, Tab } from '../model/session.js'
 import { Button } from '../widgets/button.js'
@@ -9,6 +9,7 @@ import { Entries } from './entries.js'
 import { Overview } from './overview.js'
 import { Routes } from './routes.js'
 import { SwitchBar } from './switches.js'
+import { Toast } from './toast.js'
 
 const VIEWS = {
   calls: { title: 'Calls', View: Calls },
@@ -63,7 +64,7 @@ function Tabs({ session }: { session: Session }) {
 export function Panel({ session, onClose }: { session: Session; onClose?: () => void }) {
   const { tab } = session.view
   const { View } = VIEWS[tab]
-  useEffect(() => {
+  useLayoutEffect(() => {
     session.show({ isOpen: true })
     // Fetched now, so that the plots are there if the network goes.
     import('uplot').catch(() => {})
@@ -93,6 +94,7 @@ export function Panel({ session, onClose }: { session: Session; onClose?: () => 
       <div class="view" id="view" role="tabpanel" aria-labelledby={`tab-${tab}`}>
         <View session={session} />
       </div>
+      <Toast session={session} />
     </section>
   )
 }
