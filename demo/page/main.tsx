@@ -1,0 +1,19 @@
+import { createClient, progress } from 'freshet-cache'
+import { mountDevtools } from 'freshet-cache/devtools'
+import { render } from 'preact'
+import { Ledger } from './ledger.js'
+import { Tour } from './tour.js'
+
+const ledger = new Ledger()
+// #region upload
+const interceptors = [progress()]
+// #endregion
+const client = createClient({
+  workerUrl: '/sw.js',
+  // A first visit on a slow machine should wait for the cache, which is all there is to see here.
+  linkTimeoutMs: 15_000,
+  interceptors: [ledger.interceptor, ...interceptors],
+})
+
+mountDevtools(client, { target: document.getElementById('panel')! })
+render(<Tour client={client} ledger={ledger} />, document.getElementById('tour')!)

@@ -1,0 +1,19 @@
+import type { Client } from 'freshet-cache'
+import type { ComponentChildren } from 'preact'
+
+export interface Stage {
+  client: Client
+  /** Puts something in the shop's window. */
+  show: (content: ComponentChildren) => void
+}
+
+export interface Step {
+  /** Also the name of the source's regions that are shown beside it. */
+  id: string
+  title: string
+  /** What to do, and what to watch. */
+  watch: string
+  actions: Record<string, (stage: Stage) => Promise<unknown>>
+  /** Runs when the step opens, and returns what to run when it closes. */
+  enter?: (stage: Stage) => () => void
+}

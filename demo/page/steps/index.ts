@@ -1,0 +1,25 @@
+import { cacheFirst } from './cache-first.js'
+import { eviction } from './eviction.js'
+import { forcedTtl } from './forced-ttl.js'
+import { httpCache } from './http-cache.js'
+import { networkFirst } from './network-first.js'
+import { offline } from './offline.js'
+import { revalidate } from './revalidate.js'
+import { sharing } from './sharing.js'
+import { staleWhileRevalidate } from './stale-while-revalidate.js'
+import { upload } from './upload.js'
+import { users } from './users.js'
+
+export const steps = [
+  cacheFirst,
+  networkFirst,
+  revalidate,
+  httpCache,
+  staleWhileRevalidate,
+  forcedTtl,
+  users,
+  eviction,
+  sharing,
+  upload,
+  offline,
+]

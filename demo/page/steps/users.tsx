@@ -1,0 +1,43 @@
+import type { User } from '../../shop.js'
+import { Headline, Lines } from '../displays.js'
+import { getJson } from '../shop-client.js'
+import type { Stage, Step } from '../step.js'
+
+/** It lasts, as the partition does: the two must agree after the browser restarts. */
+function setCookie(user: User | null) {
+  document.cookie = `freshet-demo-user=${user ?? ''}; path=/; samesite=strict; max-age=${user ? 31_536_000 : 0}`
+}
+
+const signIn =
+  (user: User) =>
+  async ({ client, show }: Stage) => {
+    setCookie(user)
+    // #region users
+    await client.setPartition(`user-${user}`)
+    // #endregion
+    const { customer, orders } = await getJson(client, '/api/orders')
+    show(
+      <Lines
+        title={`Orders of ${customer}`}
+        lines={orders.map(({ number, name }) => [`No. ${number}`, name])}
+      />,
+    )
+  }
+
+export const users: Step = {
+  id: 'users',
+  title: 'Two users',
+  watch:
+    'Both users read /api/orders, and each has a partition. Go from A to B and back: B never gets A’s orders, and A’s are still a hit. Signing out erases that user’s entries.',
+  actions: {
+    'Be User A': signIn('a'),
+    'Be User B': signIn('b'),
+    async 'Sign out'({ client, show }) {
+      setCookie(null)
+      // #region users
+      await client.setPartition(null, { erase: true })
+      // #endregion
+      show(<Headline figure="Guest" note="Nobody is signed in" />)
+    },
+  },
+}
