@@ -6,7 +6,7 @@ const kindOf = (token: string) =>
 export const Excerpt = ({ file, code }: { file: string; code: string }) => (
   <figure class="excerpt">
     <figcaption>{file}</figcaption>
-    <pre tabIndex={0}>
+    <pre>
       {code.split(TOKENS).map((part, index) => (index % 2 ? <span class={kindOf(part)}>{part}</span> : part))}
     </pre>
   </figure>

@@ -35,7 +35,7 @@ summary::marker { color: var(--muted); font-size: 10px; }
   display: grid; gap: 6px; padding: 9px 12px; border-radius: 6px; overflow-wrap: anywhere;
   border: 1px solid color-mix(in srgb, var(--tone) 35%, var(--ground)); background: color-mix(in srgb, var(--tone) 5%, var(--ground));
 }
-.reason { font-size: 13px; font-weight: 550; }
+.reason { font-size: 13px; font-weight: 550; text-wrap: balance; }
 .not-stored { color: var(--stale); }
 .facts > div { display: grid; grid-template-columns: 80px minmax(0, 1fr); gap: 10px; padding: 1px 0; overflow-wrap: anywhere; }
 .facts.code > div { grid-template-columns: minmax(112px, 32%) minmax(0, 1fr); }

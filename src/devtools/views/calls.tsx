@@ -14,7 +14,7 @@ import { UrlCell } from '../widgets/url-cell.js'
 import { CallDetail } from './call-detail.js'
 
 /** Logarithmic up to ten seconds, so that a hit and a slow miss can both be seen. */
-const shareOfBar = (ms: number) => Math.log10(1 + ms) / 4
+const shareOfBar = (ms: number) => Math.log10(1.1 + ms) / 4
 
 const COLUMNS: Column<Call>[] = [
   { title: 'Method', track: '62px', needsPx: 440, cell: call => <span class="muted">{call.method}</span> },
@@ -52,13 +52,16 @@ const COLUMNS: Column<Call>[] = [
     title: 'Time',
     track: '68px',
     isNumeric: true,
-    cell: ({ durationMs }) => (durationMs === undefined ? '…' : formatMs(durationMs)),
+    cell: ({ durationMs }) =>
+      durationMs === undefined ? '…' : durationMs < 0.05 ? '<1 ms' : formatMs(durationMs),
   },
   {
     title: 'Timing',
     track: 'minmax(64px, 1fr)',
     needsPx: 500,
-    cell: ({ durationMs = 0, outcome }) => <Meter share={shareOfBar(durationMs)} tone={outcome} />,
+    cell: ({ durationMs, outcome }) => (
+      <Meter share={durationMs === undefined ? 0 : shareOfBar(durationMs)} tone={outcome} />
+    ),
   },
 ]
 

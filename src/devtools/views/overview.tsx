@@ -90,9 +90,7 @@ function WorkerCard({ session }: Props) {
     if (!registration!.installing && !registration!.waiting) return 'The worker is up to date.'
   }
   const allTime =
-    stats && !problem
-      ? `${plural(stats.requestCount, 'read')}, ${plural(stats.hitCount, 'hit')}, ${plural(stats.networkCount, 'request')} sent`
-      : undefined
+    stats && !problem ? `${plural(stats.requestCount, 'read')}, ${plural(stats.hitCount, 'hit')}` : undefined
   return (
     <section class="card" aria-label="Worker">
       <h2>Worker</h2>
@@ -104,6 +102,7 @@ function WorkerCard({ session }: Props) {
           ['This page', navigator.serviceWorker?.controller ? 'controlled' : 'not controlled'],
           ['Update', registration && (hasUpdate ? 'waiting' : isInstalling ? 'installing' : 'none')],
           ['All time', allTime],
+          ['Network', allTime && plural(stats!.networkCount, 'request')],
         ]}
       />
       {registration && (

@@ -92,7 +92,8 @@ export function Trends({ figures }: { figures: Figures }) {
             series={readOutcomes.map(outcome => ({
               label: READ_OUTCOMES[outcome],
               tone: outcome,
-              style: 'line',
+              // The others often take as long as a hit or a miss, and would hide under its dot.
+              style: outcome === 'hit' || outcome === 'miss' ? 'line' : 'rings',
               values: intervals.map(({ latency }) => {
                 const sum = latency.get(outcome)
                 return sum ? Math.max(sum.totalMs / sum.count, LEAST_MS) : null

@@ -9,7 +9,7 @@ export interface Series {
   label: string
   /** The name of a colour in the theme. */
   tone: string
-  style: 'area' | 'dots' | 'line'
+  style: 'area' | 'dots' | 'line' | 'rings'
   values: (number | null)[]
 }
 
@@ -64,11 +64,12 @@ function optionsFor(element: HTMLElement, { series, scale, format }: Props): Omi
         width: kind === 'area' ? 2 : 1,
         spanGaps: true,
         ...(kind === 'area' && { fill: () => `${colour(tone)()}22` }),
-        ...(kind === 'dots' && { paths: () => null }),
+        ...((kind === 'dots' || kind === 'rings') && { paths: () => null }),
         points: {
           show: kind === 'area' ? plot => plot.data[0].length < 2 : true,
-          size: 5,
-          fill: colour(tone),
+          size: kind === 'rings' ? 9 : 5,
+          width: kind === 'rings' ? 1.5 : 1,
+          fill: kind === 'rings' ? 'transparent' : colour(tone),
         },
       })),
     ],
