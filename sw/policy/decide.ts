@@ -22,7 +22,9 @@ export function demandsOf(mode: RequestCache, headers: Headers): Demands {
     directives,
     onlyIfCached: mode === 'only-if-cached' || directives.has('only-if-cached'),
   }
-  if (mode === 'no-store' || directives.has('no-store')) demands.bypass = 'the request says no-store'
+  // Browsers give any conditional request this mode. `If-Range` is how players seek, and must work offline.
+  if ((mode === 'no-store' && !headers.has('if-range')) || directives.has('no-store'))
+    demands.bypass = 'the request says no-store'
   if (mode === 'reload') demands.reload = 'the request says reload'
   // §4.3.2: these are for the origin server alone.
   if (headers.has('if-match') || headers.has('if-unmodified-since'))

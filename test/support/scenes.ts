@@ -2,7 +2,7 @@ import type { App } from './fixtures.js'
 
 /** A worker with one route, which takes every path but the test page's own. */
 export const everything = (strategy: string, route = '', worker = '') =>
-  `{ routes: [{ match: /^\\/(?!__app)/, name: 'all', strategy: ${strategy}, ${route} }], ${worker} }`
+  `{ routes: [{ match: /^\\/(?!__app|favicon)/, name: 'all', strategy: ${strategy}, ${route} }], ${worker} }`
 
 export const cacheable = (body: string, cacheControl = 'max-age=600', headers = {}) => ({
   headers: { 'cache-control': cacheControl, ...headers },

@@ -1,0 +1,201 @@
+// @vitest-environment node
+import 'fake-indexeddb/auto'
+import fc from 'fast-check'
+import { IDBFactory } from 'fake-indexeddb'
+import { openDB } from 'idb'
+import { afterEach, beforeEach, expect, test, vi } from 'vitest'
+import { sizeOf } from '../../../sw/store/record.js'
+import { Store } from '../../../sw/store/store.js'
+
+const ORIGIN = 'https://shop.example'
+const MAX_BYTES = 1000
+
+/**
+ * Storage that outlives workers. A worker dies by never getting an answer to one of its steps: a
+ * transaction or a change to Cache Storage. What it did before that step stays.
+ */
+class Machine {
+  bodies = new Map()
+  stepsLeft = Infinity
+  #died = () => {}
+
+  constructor() {
+    const { bodies } = this
+    const step =
+      change =>
+      async (...args) =>
+        this.#survives() ? change(...args) : new Promise(() => {})
+    const cache = {
+      put: step(
+        async (url, response) => void bodies.set(url, [await response.blob(), { headers: response.headers }]),
+      ),
+      delete: step(url => bodies.delete(url)),
+    }
+    vi.stubGlobal('location', { origin: ORIGIN })
+    vi.stubGlobal('indexedDB', new IDBFactory())
+    vi.stubGlobal('caches', {
+      open: async () => cache,
+      match: async url => bodies.has(url) && new Response(...bodies.get(url)),
+      delete: async name => name.includes('bodies') && bodies.size > 0 && !bodies.clear(),
+    })
+  }
+
+  #survives() {
+    if (this.stepsLeft-- > 0) return true
+    this.#died()
+    return false
+  }
+
+  start() {
+    this.stepsLeft = Infinity
+    this.death = new Promise(resolve => (this.#died = () => resolve('died')))
+    const store = new Store(
+      `${ORIGIN}/`,
+      { maxBytes: MAX_BYTES, byRoute: new Map() },
+      { evicted() {}, fault() {} },
+    )
+    const use = store.disk.use.bind(store.disk)
+    store.disk.use = work => (this.#survives() ? use(work) : new Promise(() => {}))
+    return store
+  }
+
+  async records() {
+    const database = await openDB(`freshet:records:${ORIGIN}/`)
+    const records = await database.getAllFromIndex('entries', 'rank')
+    database.close()
+    return records
+  }
+}
+
+const keyOf = name => ({ prefix: `${ORIGIN}/${name}  `, urls: [`${ORIGIN}/${name}`] })
+
+function put(store, name, version, size) {
+  const key = keyOf(name)
+  const ticket = store.validity.ticket()
+  const now = Date.now()
+  const record = {
+    ...{
+      id: key.prefix,
+      partition: null,
+      route: '',
+      status: 200,
+      statusText: '',
+      type: 'basic',
+      vary: [],
+      rank: 0,
+    },
+    ...{
+      headers: [['x-version', version]],
+      mark: version,
+      writer: version,
+      order: ticket.order,
+      bodyBytes: size,
+    },
+    ...{ sentAt: now, receivedAt: now, usedAt: now },
+  }
+  return store.put({
+    ticket,
+    key,
+    record: { ...record, bytes: sizeOf(record) },
+    body: new Blob([version.padEnd(size)]),
+  })
+}
+
+/** The version that a read gets. It fails if the body is not the record's. */
+async function read(store, name) {
+  const [entry] = await store.lookup(keyOf(name))
+  const body = await entry?.body()
+  if (!body) return
+  expect((await new Blob([body]).text()).trim()).toBe(entry.facts.headers.get('x-version'))
+  store.upkeep.touch(entry.record)
+  return entry.record.mark
+}
+
+/** What the store should hold, least recently used first. */
+class Model extends Map {
+  apply({ kind, name, size }, version) {
+    const known = this.get(name)
+    if (kind === 'evictAll') this.clear()
+    else this.delete(name)
+    if (kind === 'read' && known) this.set(name, known)
+    if (kind === 'put')
+      this.set(name, { version, bytes: size + `${keyOf(name).prefix}x-version${version}`.length })
+    for (const oldest of this.keys()) if (this.bytes > MAX_BYTES) this.delete(oldest)
+  }
+
+  get bytes() {
+    return [...this.values()].reduce((sum, { bytes }) => sum + bytes, 0)
+  }
+}
+
+function perform(store, { kind, name, size }, version) {
+  if (kind === 'put') return put(store, name, version, size)
+  if (kind === 'read') return read(store, name)
+  return store.remove([kind === 'delete' ? keyOf(name).urls[0] : /^/], 'deleted')
+}
+
+/** Runs the operations, with a crash after so many steps. Resolves with whether the crash came. */
+async function simulate(operations, crashAfter) {
+  const machine = new Machine()
+  let store = machine.start()
+  await store.ready()
+  machine.stepsLeft = crashAfter
+  let model = new Model()
+  let crashed = false
+
+  for (const [index, operation] of operations.entries()) {
+    const before = new Model(model)
+    model.apply(operation, `v${index}`)
+    const outcome = await Promise.race([perform(store, operation, `v${index}`), machine.death])
+    if (outcome !== 'died') {
+      if (operation.kind === 'read') expect(outcome).toBe(before.get(operation.name)?.version)
+      continue
+    }
+    crashed = true
+    store = machine.start()
+    await store.ready()
+    const survivors = new Model()
+    for (const { id, mark, bytes } of await machine.records()) {
+      const name = id.trim().split('/').pop()
+      // Before any sweep: a miss, the older entry or the newer one.
+      const version = await read(store, name)
+      if (!version) continue
+      expect([before.get(name)?.version, model.get(name)?.version]).toContain(version)
+      survivors.set(name, { version: mark, bytes })
+    }
+    for (const [name, entry] of before)
+      if (model.get(name) === entry) expect(survivors.get(name)).toEqual(entry)
+    model = survivors
+  }
+
+  machine.stepsLeft = Infinity
+  await store.flush()
+  const { usage, unsettled } = await store.flush()
+  const records = await machine.records()
+  expect(records.map(({ mark, bytes }) => ({ version: mark, bytes }))).toEqual([...model.values()])
+  expect(usage.get('') ?? { bytes: 0, entries: 0 }).toEqual({ bytes: model.bytes, entries: model.size })
+  expect(model.bytes).toBeLessThanOrEqual(MAX_BYTES)
+  expect(machine.bodies.size).toBe(model.size)
+  expect(unsettled).toEqual([])
+  return crashed
+}
+
+// The store's background work is driven by `flush` here, so its timers never fire.
+beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] }))
+afterEach(() => void vi.useRealTimers())
+
+test('the store agrees with a model, with a crash at every step in turn', async () => {
+  const operation = fc.record({
+    kind: fc.constantFrom('put', 'put', 'put', 'put', 'put', 'read', 'read', 'read', 'delete', 'evictAll'),
+    name: fc.constantFrom('a', 'b', 'c', 'd', 'e'),
+    size: fc.integer({ min: 10, max: 600 }),
+  })
+  let crashes = 0
+  await fc.assert(
+    fc.asyncProperty(fc.array(operation, { minLength: 6, maxLength: 14 }), async operations => {
+      for (let steps = 0; await simulate(operations, steps); steps++) crashes++
+    }),
+    { seed: 9111, numRuns: 30 },
+  )
+  expect(crashes).toBeGreaterThan(300)
+})

@@ -1,0 +1,136 @@
+import { describe, entrances, expect, test } from '../../support/fixtures.js'
+import { countBodies, entries, everything, flush, stats, storedPaths } from '../../support/scenes.js'
+
+const as = token => ({ headers: { authorization: `Bearer ${token}` } })
+const enter = (app, name, options = {}) =>
+  app.run((name, options) => client.setPartition(name, options), name, options)
+const echo = header => (request, response) =>
+  response.setHeader('vary', header).end(request.headers[header] ?? 'nobody')
+
+describe.each(entrances)('through %s fetch', entrance => {
+  test('two Authorization values never see each other, hot or cold', async ({ start, origin }) => {
+    const app = await start(everything('forceTtl({ ttlSeconds: 600 })'))
+    origin.reply((request, response) => response.end(request.headers.authorization ?? 'nobody'))
+    for (let round = 0; round < 4; round++) {
+      expect((await app.via(entrance)('/me', as('a'))).text).toBe('Bearer a')
+      expect((await app.via(entrance)('/me', as('b'))).text).toBe('Bearer b')
+      expect((await app.via(entrance)('/me')).text).toBe('nobody')
+    }
+    expect(origin.count()).toBe(3)
+  })
+
+  test('a partition holds for every tab, and is still there on return', async ({ start }) => {
+    const app = await start(everything('cacheFirst()'))
+    const other = await app.newTab()
+    const seen = []
+    for (const name of ['a', 'b', null, 'a', 'a,']) {
+      await enter(app, name)
+      for (let read = 0; read < 2; read++) await other.via(entrance)('/me')
+      seen.push((await other.via(entrance)('/me')).text)
+      expect(await entries(other)).toMatchObject([{ partition: name }])
+    }
+    expect(seen).toEqual(['/me#1', '/me#2', '/me#3', '/me#1', '/me#4'])
+  })
+
+  test('a response in flight across a change of user lands nowhere, and is not reported', async ({
+    start,
+    origin,
+  }) => {
+    const app = await start(everything('cacheFirst()'))
+    await enter(app, 'a')
+    const gate = origin.hold('/me')
+    const first = app.via(entrance)('/me')
+    await gate.arrived
+    await enter(app, 'b')
+    expect((await app.via(entrance)('/me')).text).toBe('/me#2')
+    await gate.release({ body: 'of a' })
+    expect((await first).text).toBe('of a')
+    expect((await app.via(entrance)('/me')).text).toBe('/me#2')
+    await flush(app)
+    expect((await stats(app)).entries).toBe(1)
+    await expect.poll(() => app.events('callEnd')).toHaveLength(2)
+  })
+
+  test('Vary: Cookie is validated first unless a partition is set', async ({ start, origin }) => {
+    const app = await start(everything('cacheFirst()'))
+    origin.reply(echo('cookie'))
+    for (const user of ['a', 'b']) {
+      await app.run(user => void (document.cookie = `user=${user}; path=/`), user)
+      expect((await app.via(entrance)('/me')).text).toBe(`user=${user}`)
+    }
+    await enter(app, 'b')
+    await app.via(entrance)('/me')
+    expect((await app.via(entrance)('/me')).info.source).toBe('cache')
+    expect((await app.via(entrance)('/me', { credentials: 'omit' })).text).toBe('nobody')
+  })
+})
+
+test("a call that waited in the page across a change of user stays out of the new user's cache", async ({
+  start,
+  origin,
+}) => {
+  const app = await start(everything('cacheFirst()'), {
+    client: '{ interceptors: [async (request, next) => (await self.pause, next(request))] }',
+  })
+  origin.reply((request, response) => response.end(request.headers.authorization))
+  await enter(app, 'a')
+  await app.run(async init => {
+    let resume
+    self.pause = new Promise(resolve => (resume = resolve))
+    const late = client.fetch('/me', init)
+    await client.setPartition('b')
+    resume()
+    await (await late).text()
+  }, as('a'))
+  expect(await app.text('/me', as('b'))).toBe('Bearer b')
+})
+
+test('a call right after an unawaited setPartition belongs to the new user', async ({ start }) => {
+  const app = await start(everything('cacheFirst()'))
+  await app.fetch('/me')
+  await app.run(async () => {
+    void client.setPartition('a')
+    await (await client.fetch('/me')).text()
+  })
+  expect(await entries(app)).toMatchObject([{ partition: 'a' }])
+})
+
+test('logging out erases that partition alone, and a write invalidates in all', async ({ start }) => {
+  const app = await start(everything('cacheFirst()'))
+  for (const name of ['a', 'ab']) {
+    await enter(app, name)
+    await app.fetch('/me')
+    await app.fetch('/shared')
+  }
+  await app.fetch('/shared', { method: 'PUT' })
+  await enter(app, 'a')
+  expect(await storedPaths(app)).toEqual(['/me'])
+  await enter(app, null, { erase: true })
+  expect(await countBodies(app)).toBe(1)
+  await enter(app, 'ab')
+  expect(await storedPaths(app)).toEqual(['/me'])
+  await expect.poll(() => app.events('cacheEvicted')).toHaveLength(1)
+})
+
+test('no credential appears in storage, entries or events', async ({ start, origin }) => {
+  const app = await start(everything('cacheFirst()', "writes: 'proxy'"))
+  origin.reply({ headers: { vary: 'Authorization, X-Api-Key' }, body: 'hello' })
+  const headers = { authorization: 'Bearer hush', 'x-api-key': 'hush' }
+  await app.plain('/other', { method: 'POST', headers })
+  await app.fetch('/me', { headers })
+  await origin.stop()
+  await app.fetch('/fails', { headers }).catch(() => {})
+  await app.sequences(3)
+  const listed = await entries(app)
+  const stored = await app.run(async () => {
+    const settled = request => new Promise(resolve => (request.onsuccess = () => resolve(request.result)))
+    const database = await settled(indexedDB.open(`freshet:records:${location.origin}/`))
+    const rows = await Promise.all(
+      ['entries', 'state'].map(name => settled(database.transaction(name).objectStore(name).getAll())),
+    )
+    const requests = await (await caches.open(`freshet:bodies:${location.origin}/`)).keys()
+    return JSON.stringify([rows, requests.map(({ url, headers }) => [url, ...headers])])
+  })
+  expect(stored).toMatch(/x-api-key/)
+  expect(stored + JSON.stringify([listed, await app.events()])).not.toMatch(/hush/)
+})
