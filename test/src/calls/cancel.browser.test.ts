@@ -70,7 +70,7 @@ test('an abort in mid-body rejects every reader with its reason, on clones too',
   start,
   origin,
 }) => {
-  const app = await start(NO_ROUTES, withClient())
+  const app = await start(everything('httpCache()'), withClient())
   for (const reader of ['text', 'json', 'blob', 'arrayBuffer']) {
     const gate = origin.hold('/slow', { headers: { 'content-type': 'application/json' } })
     void gate.write(chunk)
