@@ -63,12 +63,14 @@ export class Session {
   /** The latest evictions and faults, newest first. */
   incidents: Incident[] = []
   switches: Switches = {}
+  isUpdating = false
   onChange = () => {}
 
   readonly #unsubscribers: (() => void)[]
-  readonly #polling = setInterval(() => this.#poll(), POLL_MS)
+  readonly #polling = setInterval(() => this.#tick(), POLL_MS)
   #redraw: ReturnType<typeof setTimeout> | undefined
   #isClosed = false
+  #hasNews = false
 
   constructor(client: Client) {
     this.client = client
@@ -121,6 +123,14 @@ export class Session {
     this.show({ notice })
   }
 
+  applyUpdate(): Promise<void> {
+    this.isUpdating = true
+    this.show()
+    return this.perform('apply the update', async () => {
+      await this.client.applyUpdate().finally(() => (this.isUpdating = false))
+    })
+  }
+
   simulate(switches: Switches): void {
     this.switches = switches
     // The client keeps them, and sets them as soon as it reaches a worker.
@@ -143,6 +153,7 @@ export class Session {
 
   #recordCall(event: EventOfCall): void {
     const finished = this.log.add(event)
+    this.#hasNews = true
     if (finished) this.figures.add(finished, event.time)
     this.#drawSoon()
   }
@@ -162,8 +173,16 @@ export class Session {
     this.#poll()
   }
 
+  /** Chromium puts off an update while the old worker is kept awake, so it is then asked only what is needed. */
+  #tick(): void {
+    if (!this.worker.hasUpdate || this.#hasNews || this.isSimulating) this.#poll()
+    else this.#drawSoon()
+  }
+
   /** A panel that nobody sees lets the worker sleep, unless a restarted worker would need its switches back. */
   #poll(): void {
+    if (this.isUpdating) return
+    this.#hasNews = false
     const isSeen = this.view.isOpen && !document.hidden
     const drawSoon = () => this.#drawSoon()
     if (isSeen || this.isSimulating) void this.worker.load().then(drawSoon)

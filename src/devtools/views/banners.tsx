@@ -5,7 +5,7 @@ import { describeSwitches } from './switches.js'
 
 /** What the user should know whichever view is open. */
 export function Banners({ session }: { session: Session }) {
-  const { worker, client } = session
+  const { worker } = session
   return (
     <div role="status">
       {worker.problem && (
@@ -28,11 +28,12 @@ export function Banners({ session }: { session: Session }) {
       {worker.hasUpdate && (
         <div class="banner miss">
           <Icon name="download" />
-          <p>A new version of the worker is waiting.</p>
-          <Button
-            label="Apply update"
-            onClick={() => session.perform('apply the update', async () => void (await client.applyUpdate()))}
-          />
+          <p>
+            {session.isUpdating
+              ? 'The new worker takes over once calls in flight have ended…'
+              : 'A new version of the worker is waiting.'}
+          </p>
+          <Button label="Apply update" disabled={session.isUpdating} onClick={() => session.applyUpdate()} />
         </div>
       )}
     </div>

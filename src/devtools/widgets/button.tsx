@@ -4,7 +4,7 @@ interface Props {
   label: string
   icon?: IconName
   /** `'tool'` drops its label where room is short, and `'icon'` never shows it. */
-  kind?: 'plain' | 'tool' | 'icon' | 'danger' | 'primary'
+  kind?: 'plain' | 'tool' | 'icon' | 'danger'
   disabled?: boolean
   onClick: () => unknown
 }

@@ -100,7 +100,7 @@ test('a waiting update is shown, and can be applied', async ({ start }) => {
   })
   await panel.press('Apply update')
   await panel.press('Routes')
-  await expect.poll(() => panel.text('tbody b')).toBe('new')
+  await expect.poll(() => panel.text('tbody b'), { timeout: 90_000 }).toBe('new')
   expect(await panel.text('.banner')).not.toContain('waiting')
 })
 
