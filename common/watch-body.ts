@@ -10,8 +10,8 @@ export interface BodyWatcher {
   end?(): void
 }
 
-/** Chromium gives a response of these statuses an empty body, which the constructor then refuses. */
-export const allowsBody = (status: number): boolean => ![204, 205, 304].includes(status)
+/** Some engines give a response of these statuses an empty body, which the constructor then refuses. */
+export const allowsBody = (status: number): boolean => ![0, 204, 205, 304].includes(status)
 
 export const isEventStream = ({ headers }: Response): boolean =>
   /^text\/event-stream\s*(;|$)/i.test(headers.get('content-type') ?? '')

@@ -84,7 +84,6 @@ export function createClient(options: ClientOptions = {}): Client {
       const { forceTtlSeconds, priority, cache, signal, interceptors: own } = init ?? {}
       if (forceTtlSeconds !== undefined)
         rules.checkValue('client.fetch: forceTtlSeconds', forceTtlSeconds, rules.anAmount)
-      if (init?.tags) rules.checkValue('client.fetch: tags', init.tags, ['an array', Array.isArray])
       if (own) rules.checkValue('client.fetch: interceptors', own, someInterceptors)
       const request = new Request(input, cache === 'only-if-cached' ? { ...init, mode: 'same-origin' } : init)
       const call = {

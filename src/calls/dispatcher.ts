@@ -131,6 +131,7 @@ export function createDispatcher(options: DispatcherOptions = {}): Dispatcher {
     const { controller, aroundAttempt } = contextOf(next)!
     const { priority = 'auto', tags = [] } = next.options!
     checkValue('client.fetch: priority', priority, oneOf('high', 'auto', 'low'))
+    checkValue('client.fetch: tags', tags, ['an array', Array.isArray])
     const call = { priority, tags: [...tags], cancel: () => controller.abort() }
     const { signal } = request
     const end = () => {

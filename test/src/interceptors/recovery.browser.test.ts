@@ -1,4 +1,4 @@
-import { expect, networkError, test, waitFor } from '../../support/fixtures.js'
+import { engine, expect, networkError, test, waitFor } from '../../support/fixtures.js'
 import { NO_ROUTES, outcome, withClient } from '../calls/in-page.js'
 
 const using = (interceptors: string) =>
@@ -60,7 +60,7 @@ test('a write is resent only if asked, and whole', async ({ start, origin }) => 
 
 test('a stream is never resent', async ({ start }) => {
   const app = await start(NO_ROUTES, using("retry({ backoffMs: 1, methods: ['POST'] })"))
-  const { sends, takesStreams } = await app.run(async () => {
+  const sends = await app.run(async () => {
     const init = () => ({ method: 'POST', duplex: 'half', body: new Blob(['a']).stream() })
     const sends = []
     for (const args of [['/', init()], [new Request('/', init())]]) {
@@ -69,10 +69,10 @@ test('a stream is never resent', async ({ start }) => {
       await client.fetch(args[0], { ...args[1], interceptors: [fail] }).catch(failure)
       sends.push(count)
     }
-    return { sends, takesStreams: !new Request('/', init()).headers.has('content-type') }
+    return sends
   })
-  // Firefox's `Request` has turned the stream into text by then.
-  expect(sends).toEqual([1, takesStreams ? 1 : 3])
+  // Only Chromium can upload a stream, and only it tells that a ready-made `Request` holds one.
+  expect(sends).toEqual([1, engine === 'chromium' ? 1 : 3])
 })
 
 test('nested interceptors make at most 20 follow-ups together', async ({ start, origin }) => {

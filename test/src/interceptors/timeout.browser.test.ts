@@ -4,7 +4,7 @@ import { NO_ROUTES, outcome, withClient } from '../calls/in-page.js'
 const using = (interceptors: string, more = '') => withClient(`{ interceptors: [${interceptors}], ${more} }`)
 const json = { headers: { 'content-type': 'application/json' } }
 const chunk = 'x'.repeat(2048)
-const pause = app => app.run(() => new Promise(resolve => setTimeout(resolve, 2000)))
+const pause = app => app.run(() => new Promise(resolve => setTimeout(resolve, 4500)))
 
 for (const [limit, option] of [
   ['read', 'readTimeoutMs'],
@@ -14,7 +14,7 @@ for (const [limit, option] of [
     start,
     origin,
   }) => {
-    const app = await start(NO_ROUTES, using(`retry(), timeout({ ${option}: 1500 })`))
+    const app = await start(NO_ROUTES, using(`retry(), timeout({ ${option}: 4000 })`))
     const paths = ['/GET/head', '/GET/body', '/POST/head', '/POST/body']
     const gates = paths.map(path => origin.hold(path, json))
     void gates[1].write(chunk)
@@ -58,7 +58,7 @@ test('a queue, an event stream, a slow reader and a lifted limit are not silence
 }) => {
   const app = await start(
     NO_ROUTES,
-    using('timeout({ readTimeoutMs: 1500 })', 'dispatcher: createDispatcher({ maxCalls: 1 })'),
+    using('timeout({ readTimeoutMs: 4000 })', 'dispatcher: createDispatcher({ maxCalls: 1 })'),
   )
   const events = origin.hold('/events', { headers: { 'content-type': 'text/event-stream' } })
   const poll = origin.hold('/poll')
