@@ -93,6 +93,7 @@ test('mixed and alternative bodies nest', async ({ start, origin }) => {
   )
 })
 
+// WebKitGTK uploads only a few megabytes a second, with plain `fetch` too.
 for (const withProgress of [false, true]) {
   test(`a 100 MB file arrives intact and unread by scripts, ${withProgress ? 'with' : 'without'} progress`, async ({
     start,
@@ -131,5 +132,5 @@ for (const withProgress of [false, true]) {
     ])
     expect(reads).toEqual([])
     expect(reports.at(-1)).toBe(withProgress ? origin.requests[0].body.length : undefined)
-  })
+  }, 300_000)
 }
