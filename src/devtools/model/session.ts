@@ -179,14 +179,14 @@ export class Session {
     else this.#drawSoon()
   }
 
-  /** A panel that nobody sees lets the worker sleep, unless a restarted worker would need its switches back. */
+  /** A closed panel lets the worker sleep, unless a restarted worker would need its switches back. */
   #poll(): void {
     if (this.isUpdating) return
     this.#hasNews = false
-    const isSeen = this.view.isOpen && !document.hidden
+    const { isOpen } = this.view
     const drawSoon = () => this.#drawSoon()
-    if (isSeen || this.isSimulating) void this.worker.load().then(drawSoon)
-    if (isSeen && this.view.tab === 'entries' && this.entryList.isDue)
+    if (isOpen || this.isSimulating) void this.worker.load().then(drawSoon)
+    if (isOpen && this.view.tab === 'entries' && this.entryList.isDue)
       void this.entryList.load().then(drawSoon)
   }
 

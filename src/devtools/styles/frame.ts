@@ -22,6 +22,7 @@ export const frame = `
 .brand { display: flex; align-items: center; gap: 6px; margin-right: 4px; font-size: 13px; font-weight: 650; }
 .tabs { display: flex; flex: 1; }
 .tab { display: flex; align-items: center; gap: 5px; height: 38px; padding: 0 11px; color: var(--muted); font-weight: 500; }
+.tab:focus-visible { outline-offset: -6px; }
 .tab:hover { color: var(--text); }
 .tab[aria-selected=true] { color: var(--text); box-shadow: inset 0 -2px var(--accent); }
 .switches { display: flex; align-items: center; gap: 6px; }

@@ -1,4 +1,4 @@
-import { ROW_PX } from '../widgets/grid.js'
+import { ROW_PX } from '../widgets/use-scroller.js'
 
 export const lists = `
 .split { flex: 1; min-height: 0; display: flex; }

@@ -1,10 +1,8 @@
 import type { ComponentChildren } from 'preact'
-import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import type { Sort } from '../model/session.js'
 import { Icon } from './icon.js'
-import { useSize } from './use-size.js'
+import { ROW_PX, useScroller } from './use-scroller.js'
 
-export const ROW_PX = 28
 const SPARE_ROWS = 8
 
 export interface Column<Row> {
@@ -33,40 +31,12 @@ interface Props<Row> {
 /** A list of any length, of which only the rows in view are in the document. */
 export function Grid<Row>(props: Props<Row>) {
   const { label, rows, keyOf, selected, onSelect, follows, sort, onSort } = props
-  const scroller = useRef<HTMLDivElement>(null)
-  const isAtEnd = useRef(true)
-  const { width, height } = useSize(scroller)
-  const [scrollTop, setScrollTop] = useState(0)
-
+  const current = selected === undefined ? -1 : rows.findIndex(row => keyOf(row) === selected)
+  const { scroller, width, height, top, onScroll } = useScroller(rows.length, current, selected, follows)
   const columns = props.columns.filter(({ needsPx = 0 }) => width >= needsPx)
   const tracks = columns.map(({ track }) => track).join(' ')
-  const current = selected === undefined ? -1 : rows.findIndex(row => keyOf(row) === selected)
-  const isFollowing = follows && isAtEnd.current && current < 0
-  const endTop = Math.max((rows.length + 1) * ROW_PX - height, 0)
-  const top = isFollowing ? endTop : Math.min(scrollTop, endTop)
   const first = Math.max(Math.floor(top / ROW_PX) - SPARE_ROWS, 0)
   const shown = rows.slice(first, Math.ceil((top + height) / ROW_PX) + SPARE_ROWS)
-
-  const scrollTo = (to: number) => {
-    scroller.current!.scrollTop = to
-    setScrollTop(scroller.current!.scrollTop)
-  }
-  useLayoutEffect(() => {
-    if (isFollowing) scrollTo(endTop)
-  }, [isFollowing, endTop])
-  useLayoutEffect(() => {
-    if (current < 0 || !height) return
-    const least = (current + 2) * ROW_PX - height
-    scrollTo(Math.min(Math.max(scroller.current!.scrollTop, least), current * ROW_PX))
-  }, [selected, height])
-
-  function onScroll() {
-    const { scrollTop: now, scrollHeight, clientHeight } = scroller.current!
-    // Rows may have arrived since a scroll of our own, so only moving up ends the following.
-    if (scrollHeight - now - clientHeight < ROW_PX) isAtEnd.current = true
-    else if (now < scrollTop) isAtEnd.current = false
-    setScrollTop(now)
-  }
 
   function onKeyDown(event: KeyboardEvent) {
     if (event.target !== event.currentTarget) return

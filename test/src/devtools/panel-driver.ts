@@ -10,7 +10,11 @@ declare global {
 /** For `start`: puts `mountDevtools` in the page. */
 export const withDevtools = {
   listen: false,
-  page: "import { mountDevtools } from 'freshet-cache/devtools'; self.mountDevtools = mountDevtools",
+  page: `
+    import { mountDevtools } from 'freshet-cache/devtools'
+    self.mountDevtools = mountDevtools
+    // On a machine with no locale WebKitGTK gives this invalid tag, on which uPlot fails to load.
+    if (navigator.language === 'C') Object.defineProperty(navigator, 'language', { value: 'en-US' })`,
 }
 
 export const ROUTES = `{ routes: [

@@ -1,17 +1,13 @@
 import { expect, test } from '../../support/fixtures.js'
 import { PanelDriver, withDevtools } from './panel-driver.js'
 
-/** The responses are made in the worker, as ten thousand real requests would only test the server. */
-const WORKER = `{
-  routes: [{ match: '/item/*', strategy: cacheFirst() }],
-  networkInterceptors: [async request => new Response(request.url)],
-}`
+const WORKER = "{ routes: [{ match: '/item/*', strategy: cacheFirst() }] }"
 const PATIENT = { timeout: 120_000 }
 
 test(
   '10,000 calls and 10,000 entries take few elements and bounded memory',
   { timeout: 600_000 },
-  async ({ start, annotate }) => {
+  async ({ start, origin, annotate }) => {
     const app = await start(WORKER, withDevtools)
     const panel = await PanelDriver.mount(app)
     const call = (count: number, distinct: number) =>
@@ -43,11 +39,13 @@ test(
         return Math.round(performance.now() - before)
       }, text)
 
+    origin.reply({ body: 'item' })
     const empty = await heapBytes()
     await call(10_000, 10_000)
     await expect.poll(() => panel.text('.footer'), PATIENT).toMatch(/^10,000 calls/)
     await expect.poll(async () => (await panel.column('URL')).join()).toMatch(/\/item\/99\d\d$/)
     expect(await panel.count('.row')).toBeLessThan(50)
+    expect(origin.count()).toBe(10_000)
     const full = await heapBytes()
 
     await call(10_000, 10)
