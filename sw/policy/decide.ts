@@ -13,6 +13,8 @@ export interface Demands {
 }
 
 export function demandsOf(mode: RequestCache, headers: Headers): Demands {
+  // Browsers put any conditional request in one of these modes. `If-Range` is how players seek, also offline.
+  if (headers.has('if-range') && mode.startsWith('no-')) mode = 'default'
   // RFC 9111 §5.4: `Pragma` counts only where `Cache-Control` is absent.
   const directives = parseDirectives(
     headers.get('cache-control') ?? (/\bno-cache\b/i.test(headers.get('pragma') ?? '') ? 'no-cache' : ''),
@@ -22,9 +24,7 @@ export function demandsOf(mode: RequestCache, headers: Headers): Demands {
     directives,
     onlyIfCached: mode === 'only-if-cached' || directives.has('only-if-cached'),
   }
-  // Browsers give any conditional request this mode. `If-Range` is how players seek, and must work offline.
-  if ((mode === 'no-store' && !headers.has('if-range')) || directives.has('no-store'))
-    demands.bypass = 'the request says no-store'
+  if (mode === 'no-store' || directives.has('no-store')) demands.bypass = 'the request says no-store'
   if (mode === 'reload') demands.reload = 'the request says reload'
   // §4.3.2: these are for the origin server alone.
   if (headers.has('if-match') || headers.has('if-unmodified-since'))

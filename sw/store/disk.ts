@@ -1,3 +1,4 @@
+import { deleteDB } from 'idb'
 import type { EvictionCause } from '../../common/events.js'
 import { nameOf } from '../../common/names.js'
 import { ignore, within } from '../../common/waiting.js'
@@ -77,6 +78,14 @@ export class Disk {
     })
     await this.#settle(ledger)
     return ledger
+  }
+
+  /** Replaces the database with an empty one, which also gives back the quota that its logs had taken. */
+  async recreate(): Promise<void> {
+    await this.use(async database => database.close())
+    this.#database = undefined
+    await within(deleteDB(this.#name), PATIENCE_MS)
+    await this.change()
   }
 
   #open(): Promise<Database> {

@@ -59,8 +59,7 @@ export class Store {
 
   /** Resolves once the partition and the fences are known. Rejects if storage fails or stalls. */
   async ready(): Promise<void> {
-    if (this.#switching) await this.#switching
-    if (!this.#loaded) await this.#patiently(this.#load())
+    if (this.#switching || !this.#loaded) await this.#patiently(Promise.all([this.#switching, this.#load()]))
   }
 
   /** The variants stored under a key. */
@@ -87,16 +86,7 @@ export class Store {
   remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number> {
     if (targets.length) this.validity.outdate(targets)
     const join = () => this.#openBatch().remove({ targets, cause, only })
-    const done = (this.#loaded ? join() : this.#load().then(join)).catch(async (error: unknown) => {
-      this.#fault(error)
-      // What a newer release has stored is not for this one to destroy.
-      if ((error as Error).name === 'VersionError') throw error
-      // A record without its body is a miss, so this removes the targets too, at the price of the rest.
-      await this.disk.bodies.clear().catch((fault: unknown) => (this.#untrusted = fault))
-      this.#memory.clear()
-      this.upkeep.suspect()
-      throw error
-    })
+    const done = (this.#loaded ? join() : this.#load().then(join)).catch((error: Error) => this.#wipe(error))
     return this.#whilePending(({ urls }) => coversAny(targets, urls), done)
   }
 
@@ -109,7 +99,7 @@ export class Store {
   ): Promise<void> {
     const { validity } = this
     let saved: Promise<unknown> | undefined
-    const switching = (this.#switching = this.ready()
+    const switching = (this.#switching = this.#load()
       .catch(ignore)
       .then(() => {
         const left = validity.partition
@@ -130,9 +120,26 @@ export class Store {
 
   /** Resolves, with the state, when all that was asked for so far is on disk. */
   async flush() {
-    await this.ready()
+    await this.#load()
+    await this.#switching
     await Promise.all(Array.from(this.#pending, ({ done }) => done))
     return this.upkeep.flush()
+  }
+
+  /** A removal that cannot be recorded must still happen, at the price of everything else. */
+  async #wipe(cause: Error): Promise<number> {
+    const { disk } = this
+    this.#fault(cause)
+    // What a newer release has stored is not for this one to destroy.
+    if (cause.name === 'VersionError') throw cause
+    // A record without its body is a miss.
+    await disk.bodies.clear().catch((error: unknown) => (this.#untrusted = error))
+    this.#memory.clear()
+    this.upkeep.suspect()
+    // The database is the only one to know the partition, until that has been read from it.
+    if (!this.#loaded) throw cause
+    await disk.enqueue(() => disk.recreate())
+    return 0
   }
 
   #openBatch(): Batch {

@@ -5,7 +5,9 @@ const HIT = ['callStart', 'cacheHit', 'callEnd']
 
 const isAlive = app =>
   app.run(async () =>
-    (await navigator.locks.query()).held.some(({ name }) => name.startsWith('freshet:alive')),
+    (await navigator.locks.query()).held.some(
+      ({ name, mode }) => name.startsWith('freshet:alive') && mode === 'exclusive',
+    ),
   )
 const untilStopped = app => expect.poll(() => isAlive(app), { timeout: 110_000, interval: 500 }).toBe(false)
 

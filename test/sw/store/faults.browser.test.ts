@@ -135,6 +135,25 @@ test('an invalidation that cannot be recorded still takes effect', async ({ star
   expect(await app.text('/a')).toBe('/a#3')
 })
 
+test('a change of partition is stored even when the database has no room left', async ({ start }) => {
+  const app = await startFilled(start)
+  await app.inWorker(() => {
+    const { put } = IDBObjectStore.prototype
+    const { deleteDatabase } = IDBFactory.prototype
+    IDBObjectStore.prototype.put = () => {
+      throw new DOMException('full', 'QuotaExceededError')
+    }
+    IDBFactory.prototype.deleteDatabase = function (name) {
+      IDBObjectStore.prototype.put = put
+      return deleteDatabase.call(this, name)
+    }
+  })
+  await app.run(() => client.setPartition('b'))
+  expect(
+    await app.run(() => records(async (_, state) => (await settled(state.get('state'))).partition)),
+  ).toBe('b')
+})
+
 test('a newer format is not blocked, not used, and not harmed', async ({ start }) => {
   const app = await startFilled(start)
   await app.run(async () => (await settled(indexedDB.open(databaseName, 2))).close())
