@@ -10,8 +10,8 @@ export type WorkerMessage =
   | { freshet: 'connect'; link: string; claim: boolean }
   /** Asks the worker to stay alive while the link's calls are in flight. */
   | { freshet: 'lease'; link: string }
-  /** Asks a waiting worker to take over. */
-  | { freshet: 'activate' }
+  /** Asks a waiting worker to take over. These are Workbox's words, so an app can update to or from it. */
+  | { freshet?: undefined; type: 'SKIP_WAITING' }
   /** From a worker that has waited long enough to take over: the active one is to honour no more leases. */
   | { freshet: 'yield' }
 

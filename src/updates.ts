@@ -70,10 +70,10 @@ export function createUpdates(link: Link, subscriptions: Subscriptions, options:
       checkOptions('client.applyUpdate', applyOptions, { reload: aBoolean })
       const found = await registration
       // A still newer worker may replace the waiting one before it has taken over.
-      for (let worker; (worker = found?.active && found.waiting);) {
-        worker.postMessage({ freshet: 'activate' } satisfies WorkerMessage)
-        do await new Promise(changed => worker!.addEventListener('statechange', changed))
-        while (worker.state === 'activating')
+      for (let worker; found?.active && (worker = found.waiting ?? found.active).state !== 'activated';) {
+        if (worker.state === 'redundant') break
+        worker.postMessage({ type: 'SKIP_WAITING' } satisfies WorkerMessage)
+        await new Promise(changed => worker!.addEventListener('statechange', changed))
       }
       if (isApplied && applyOptions.reload !== false) location.reload()
       return isApplied

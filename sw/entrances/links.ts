@@ -40,7 +40,7 @@ export class Links {
     const message = event.data as WorkerMessage | null | undefined
     const [port] = event.ports
     if (message?.freshet === 'lease') event.waitUntil(this.#lease(message.link))
-    if (message?.freshet === 'activate') takeOver()
+    if (!message?.freshet && message?.type === 'SKIP_WAITING' && self.registration.waiting) takeOver()
     if (message?.freshet === 'yield') this.#yield()
     if (message?.freshet !== 'connect' || !port) return
     this.#connect(message.link, (event.source as Client).id, port)

@@ -2,7 +2,7 @@ import type { PrecacheProgressEvent } from '../../common/events.js'
 import type { PrecacheFile } from '../../common/precache-file.js'
 import { ignore } from '../../common/waiting.js'
 import { download, hashOf, InstallError, LOCATION } from './download.js'
-import { isPage, type Manifest } from './manifest.js'
+import type { Manifest } from './manifest.js'
 import type { Receipt, Versions } from './versions.js'
 
 export type Progress = Pick<
@@ -21,8 +21,7 @@ export async function install(
 ): Promise<void> {
   const files = [...manifest.files.values()]
   const { scope } = self.registration
-  const hasPages = files.some(({ url }) => isPage(url))
-  const homeRedirect = hasPages ? probe(scope) : undefined
+  const homeRedirect = manifest.hasPages ? probe(scope) : undefined
   const [cache, others] = await Promise.all([caches.open(versions.own), versions.others()])
   const [own, ...earlier] = await Promise.all([versions.own, ...others].map(contentsOf))
 

@@ -2,7 +2,7 @@ import type { PrecacheFile } from '../../common/precache-file.js'
 
 const INDEX = 'index.html'
 
-export const isPage = (url: string): boolean => /\.html?$/.test(url)
+const isPage = (url: string): boolean => /\.html?$/.test(url)
 
 /** `'js'` for `/a/b.js?c`, and `undefined` for `/a/b`. */
 export const extensionOf = (url: string): string | undefined =>
@@ -15,6 +15,7 @@ export class Manifest {
   readonly files = new Map<string, PrecacheFile>()
   /** The same for the same files. */
   readonly version: string
+  readonly hasPages: boolean
   readonly #folders: Set<string>
 
   /** Of two files with one URL, the later counts. */
@@ -29,6 +30,7 @@ export class Manifest {
         .sort()
         .join(),
     )
+    this.hasPages = [...this.files.keys()].some(isPage)
     this.#folders = new Set(Array.from(this.files.keys(), folderOf))
   }
 

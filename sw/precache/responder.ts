@@ -43,7 +43,7 @@ export class Responder {
     const page = this.#manifest.pageAt(url)
     const folder = this.#manifest.folderAt(url)
     const shell = this.#shell?.serves(visit) ?? 'never'
-    const isHome = url.origin + url.pathname === self.registration.scope
+    const isHome = this.#manifest.hasPages && url.origin + url.pathname === self.registration.scope
     if (!page && !folder && !isHome && shell === 'never') return
     return this.#shelf.redirects().then(async redirects => {
       const target = redirects[url.origin + url.pathname]

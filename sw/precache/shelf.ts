@@ -25,7 +25,7 @@ export class Shelf {
 
   /** Reads again which versions there are. */
   reload(): void {
-    this.#receipt = this.#others = undefined
+    this.#receipt = undefined
     const loading = (this.#loading = this.#readOthers().then(others => {
       if (loading === this.#loading) this.#others = others
     }))

@@ -116,6 +116,7 @@ test('calls in flight during the hand-over complete', async ({ host, origin }) =
   expect((await calls).map(({ text }) => text)).toEqual(['whole', 'whole', 'whole', 'whole'])
   expect(await app.run('() => applied')).toBe(true)
   expect(origin.count('/data/write')).toBe(1)
+  await app.text('/data/during')
   expect(await app.fetch('/data/during')).toMatchObject({ text: 'during', info: { source: 'cache' } })
 })
 
@@ -134,4 +135,13 @@ test('a rollback reuses the files that are still there', async ({ host, origin }
     return (await precaches(app)).length === 1
   })
   expect(await lazyChunk(app)).toBe('lazy 1')
+})
+
+test('a page that still runs workbox-window can apply the update', async ({ host }) => {
+  const app = await host.visit(await release('1'))
+  host.deploy(await release('2'))
+  await checkForUpdate(app)
+  await untilEvent(app, 'updateReady')
+  await app.run(async () => (await client.registration)!.waiting!.postMessage({ type: 'SKIP_WAITING' }))
+  await untilEvent(app, 'updateApplied')
 })
