@@ -13,7 +13,10 @@ export function rebuild(
   source = init.body ?? bodySource(request),
 ): Request {
   const { referrer, referrerPolicy } = request
-  return Object.assign(new Request(request, { referrer, referrerPolicy, ...init }), { freshetBody: source })
+  const rebuilt = new Request(request, { referrer, referrerPolicy, ...init })
+  // WebKit collects a signal from `AbortSignal.any` that only a request follows, and the abort is then lost.
+  Object.assign(rebuilt.signal, { freshetFollows: [request.signal, init.signal] })
+  return Object.assign(rebuilt, { freshetBody: source })
 }
 
 /** A twin to send, which leaves the request's own body unused. */

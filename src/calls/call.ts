@@ -1,3 +1,4 @@
+import { ignore } from '../../common/waiting.js'
 import type { CallInit, Client } from '../client.js'
 
 /** A request that is ready to be sent, once. */
@@ -44,6 +45,8 @@ export function createCall(
       executed = true
       const own = options.signal === undefined && input instanceof Request ? input.signal : options.signal
       const signal = own ? AbortSignal.any([own, controller.signal]) : controller.signal
+      // Without a listener, WebKit may collect the combined signal while the body is still being read.
+      signal.addEventListener('abort', ignore)
       // Any option makes a `Request` forget its referrer.
       const referral = input instanceof Request && {
         referrer: input.referrer,

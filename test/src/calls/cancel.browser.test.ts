@@ -194,3 +194,24 @@ test('an option whose interceptor is missing is refused', async ({ start, origin
   ).rejects.toThrow('onUploadProgress needs progress()')
   expect(origin.count()).toBe(0)
 })
+
+test('a call can still be cancelled after a garbage collection', async ({ start, origin }) => {
+  const app = await start(everything('httpCache()'), withClient('{ interceptors: [retry(), timeout()] }'))
+  for (const method of ['GET', 'POST']) {
+    const gate = origin.hold('/a', { headers: { 'content-type': 'application/json' } })
+    void gate.write(chunk)
+    const error = await app.run(async method => {
+      const { signal } = new AbortController()
+      const call = freshet.createCall(client, '/a', { method, signal, readTimeoutMs: 20_000 })
+      const read = (await call.execute()).text().catch(failure)
+      for (let round = 0; round < 20; round++) {
+        self.garbage = Array.from({ length: 200_000 }, () => ({}))
+        await new Promise(resolve => setTimeout(resolve, 10))
+      }
+      call.cancel()
+      return read
+    }, method)
+    expect(error, method).toBe('AbortError')
+    expect((await gate.closed).closedEarly).toBe(true)
+  }
+})
