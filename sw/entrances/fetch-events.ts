@@ -113,12 +113,16 @@ function toResponse(answer: Answer): Response {
   return native ?? new Response(body, answer)
 }
 
-/** Firefox resolves a preload that failed with an error response, which would pass for the server's answer. */
+/**
+ * Makes a preload fail as `fetch` does, so that strategies fall back on the store. Chromium rejects it with a
+ * `DOMException`, and Firefox resolves it with an error response.
+ */
 function rejectFailedPreload(event: FetchEvent): void {
-  const value = Promise.resolve(event.preloadResponse as Promise<Response | undefined>).then(response => {
-    if (response?.type === 'error') throw new TypeError('The navigation preload failed')
-    return response
-  })
+  const fail = (cause: unknown) => Promise.reject(new TypeError('The navigation preload failed', { cause }))
+  const value = Promise.resolve(event.preloadResponse as Promise<Response | undefined>).then(
+    response => (response?.type === 'error' ? fail(response) : response),
+    fail,
+  )
   value.catch(ignore)
   Object.defineProperty(event, 'preloadResponse', { value, configurable: true })
 }
