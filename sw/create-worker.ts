@@ -99,6 +99,7 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     { maxBytes, byRoute: new Map(budgeted.map(route => [route.name, route])) },
     {
       fault,
+      targetsOf: ({ method, url }) => router.targetsOfWrite(router.find(new Request(url, { method }))),
       evicted: ({ id, route, bytes }, cause) =>
         emitter.emit('cacheEvicted', () => ({
           url: urlOf(id),
@@ -110,7 +111,7 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     },
   )
   const network = new Network(networkInterceptors)
-  const router = new Router(routes, fault)
+  const router: Router = new Router(routes, fault)
   const precache = options.precache?.start(emitter)
   const pipeline = new Pipeline(
     { store, network, emitter, maxEntryBytes: Math.min(maxBytes, maxEntryBytes), precached: precache?.find },

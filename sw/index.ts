@@ -1,4 +1,6 @@
-export type { Interceptor } from '../common/interceptor.js'
+export type { Interceptor, Next } from '../common/interceptor.js'
+export { gzip, type GzipOptions } from '../common/interceptors/gzip.js'
+export { logging, type LoggingOptions } from '../common/interceptors/logging.js'
 export type { PrecacheFile } from '../common/precache-file.js'
 export { createWorker, type FreshetWorker, type WorkerOptions } from './create-worker.js'
 export type { Decision, Freshness, ResponseFacts, StoredResponse, Strategy } from './policy/strategy.js'

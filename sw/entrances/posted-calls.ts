@@ -35,9 +35,8 @@ export function postedCalls(
   }
 
   function cancel(call: OpenCall | undefined) {
-    // A body is cancelled, not aborted, so that a request shared with other calls goes on.
-    if (call?.reader) call.reader.cancel().catch(ignore)
-    else call?.controller.abort()
+    call?.reader?.cancel().catch(ignore)
+    call?.controller.abort()
     call?.close()
   }
 

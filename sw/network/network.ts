@@ -33,7 +33,7 @@ export class Network {
       async sent => {
         try {
           const init = signal && {
-            signal: sent === request ? signal : AbortSignal.any([signal, sent.signal]),
+            signal: sent === request ? signal : either(signal, sent.signal),
             referrer: sent.referrer,
             referrerPolicy: sent.referrerPolicy,
           }
@@ -55,6 +55,16 @@ export class Network {
       finalUrl: redirected ? url : undefined,
     }
   }
+}
+
+/** WebKit can collect a signal from `AbortSignal.any`, and the abort is then lost. */
+function either(...signals: AbortSignal[]): AbortSignal {
+  const controller = new AbortController()
+  for (const signal of signals) {
+    if (signal.aborted) controller.abort(signal.reason)
+    signal.addEventListener('abort', () => controller.abort(signal.reason))
+  }
+  return controller.signal
 }
 
 const callingNextOnce =

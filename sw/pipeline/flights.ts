@@ -85,6 +85,8 @@ export class Flights {
     call.waitUntil(this.#follow(flight, prefix))
     const leave = flight.join()
     const arrival = await this.#await(flight, call, leave)
+    // In a worker, Firefox keeps the connection of a cancelled body open. An abort closes it.
+    if (!arrival.recording) call.signal?.addEventListener('abort', leave)
     return {
       flight,
       arrival,

@@ -37,8 +37,14 @@ export class Writer {
   }
 
   /** A plain write, whose end the worker will not see. Its fence stands until it expires. */
-  observe(routed: Routed): Promise<unknown> {
-    return this.#fence(tagOf('', routed), this.#router.targetsOfWrite(routed))
+  async observe(routed: Routed): Promise<void> {
+    const { store } = this.#services
+    const targets = this.#router.targetsOfWrite(routed)
+    // A note costs a few milliseconds of the disk's time, which beacons to no route are spared.
+    const erase = routed.route && store.notes.add(routed.request.method, routed.url.href)
+    store.validity.raise({ id: tagOf('', routed), targets })
+    await store.remove(targets, 'invalidated').catch(ignore)
+    await erase?.()
   }
 
   begin(id: string, routed: Routed, clientId: string): Promise<unknown> {
@@ -79,8 +85,11 @@ export class Writer {
         await this.#fence(id, targets)
         throw error
       })
-    store.validity.lower(id)
+    // An event can still be repeated until its answer has left, so its mark stays until then.
+    if (event) store.validity.raise({ id, targets: [], proxied })
+    else store.validity.lower(id)
     await this.#invalidate(received.status < 400 ? [...targets, ...this.#locations(call, received)] : [])
+    if (event) call.waitUntil(event.handled.finally(() => (store.validity.lower(id), this.#invalidate([]))))
 
     // RFC 9110 §9.3.3: such a response to a POST also answers a later GET.
     const { headers } = received.response

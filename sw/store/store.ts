@@ -10,12 +10,15 @@ import { factsOf, isInPartition, isRecord, prefixOf, urlOf, type EntryRecord, ty
 import { coversAny, EVERYTHING, startingWith, type Target } from './target.js'
 import { Upkeep, type Budgets } from './upkeep.js'
 import { Validity } from './validity.js'
+import { WriteNotes, type NotedWrite } from './write-notes.js'
 import { Batch, type Write } from './batch.js'
 
 export interface StoreObserver {
   evicted(record: EntryRecord, cause: EvictionCause): void
   /** `url` is given only if the entry concerned is in the current partition. */
   fault(error: unknown, url?: string): void
+  /** What a noted write invalidates. */
+  targetsOf(write: NotedWrite): Target[]
 }
 
 /** The runtime cache. A lookup sees every write and removal that was asked for before it. */
@@ -23,6 +26,7 @@ export class Store {
   readonly validity = new Validity()
   readonly upkeep: Upkeep
   readonly disk: Disk
+  readonly notes: WriteNotes
   /** Proxied writes that an earlier life of the worker was sending when it died. */
   readonly interruptedWrites = new Set<string>()
 
@@ -39,6 +43,7 @@ export class Store {
 
   constructor(scope: string, budgets: Budgets, observer: StoreObserver) {
     this.#observer = observer
+    this.notes = new WriteNotes(scope)
     this.disk = new Disk(scope, {
       prepare: (ledger, foreign) => {
         if (foreign) {
@@ -159,25 +164,34 @@ export class Store {
   }
 
   #load(): Promise<void> {
+    return (this.#loading ??= this.#restore().catch((error: unknown) => {
+      this.#loading = undefined
+      throw error
+    }))
+  }
+
+  /** Reads the state, and invalidates for the writes that the worker's last life left unfinished. */
+  async #restore(): Promise<void> {
     const { disk, validity } = this
-    return (this.#loading ??= disk
-      .use(database => database.get('state', 'state'))
-      .then(async found => {
-        const state = isState(found) ? found : (await disk.enqueue(() => disk.change())).state
-        disk.stamp = state.stamp
-        validity.adopt(state)
-        this.#loaded = true
-        for (const { id, targets, proxied } of found === state ? state.fences : []) {
-          if (!proxied) continue
-          this.interruptedWrites.add(proxied)
-          validity.raise({ id, targets })
-          this.remove(targets, 'invalidated').catch(ignore)
-        }
-      })
-      .catch((error: unknown) => {
-        this.#loading = undefined
-        throw error
-      }))
+    const [found, noted] = await Promise.all([
+      disk.use(database => database.get('state', 'state')),
+      this.notes.list(),
+    ])
+    const state = isState(found) ? found : (await disk.enqueue(() => disk.change())).state
+    disk.stamp = state.stamp
+    validity.adopt(state)
+    this.#loaded = true
+    const finish = (id: string, targets: Target[]) => {
+      validity.raise({ id, targets })
+      return this.remove(targets, 'invalidated')
+    }
+    for (const write of noted)
+      finish(write.url, this.#observer.targetsOf(write)).then(write.erase).catch(ignore)
+    for (const { id, targets, proxied } of found === state ? state.fences : []) {
+      if (!proxied) continue
+      this.interruptedWrites.add(proxied)
+      finish(id, targets).catch(ignore)
+    }
   }
 
   /** Once storage has stalled, requests do not wait for it until it has answered again. */

@@ -215,3 +215,11 @@ test('a call can still be cancelled after a garbage collection', async ({ start,
     expect((await gate.closed).closedEarly).toBe(true)
   }
 })
+
+test('cancelling a body that is not being stored closes its connection', async ({ start, origin }) => {
+  const app = await start(NO_ROUTES, withClient())
+  const gate = origin.hold('/a', { headers: { 'content-type': 'application/json' } })
+  void gate.write(chunk)
+  await app.run(async () => (await client.fetch('/a')).body.cancel())
+  await waitFor('the connection to close', () => origin.requests[0].closedEarly, 5000)
+})

@@ -35,6 +35,7 @@ class Machine {
     vi.stubGlobal('indexedDB', new IDBFactory())
     vi.stubGlobal('caches', {
       open: async () => cache,
+      keys: async () => [],
       match: async url => bodies.has(url) && new Response(...bodies.get(url)),
       delete: async name => name.includes('bodies') && bodies.size > 0 && !bodies.clear(),
     })

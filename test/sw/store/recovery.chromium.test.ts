@@ -91,6 +91,22 @@ test('death between a record and its body leaves a miss, which is swept', async 
   expect(await countBodies(app)).toBe(0)
 })
 
+test('a plain write invalidates though the worker dies before it has recorded that', async ({ start }) => {
+  const app = await start(everything('cacheFirst()'))
+  await app.fetch('/cart')
+  await flush(app)
+  await app.inWorker(() => {
+    IDBDatabase.prototype.transaction = () => ({
+      done: new Promise(() => {}),
+      objectStore: () => ({ get: () => new Promise(() => {}) }),
+    })
+  })
+  await app.plain('/cart', { method: 'POST' })
+  await app.stopWorker()
+  expect([await app.text('/cart'), await app.text('/cart')]).toEqual(['/cart#3', '/cart#4'])
+  await expect.poll(() => app.run(() => caches.keys())).toHaveLength(1)
+})
+
 test('persist gives the answer of the browser', async ({ start, origin }) => {
   const app = await start('{}')
   await app.page.browserContext().overridePermissions(origin.url, ['persistent-storage'])
