@@ -16,11 +16,8 @@ function isInStep([folder, locked]) {
 }
 
 if (!Object.entries(readJson(join(root, 'package-lock.json')).packages).every(isInStep)) {
-  // npm is a batch file on Windows, which only a shell can start.
-  const { status } = spawnSync('npm ci --include=dev --no-audit --no-fund', {
-    cwd: root,
-    shell: true,
-    stdio: 'inherit',
-  })
+  // The npm that runs this script. The one on PATH would be an old one that a dev dependency brings.
+  const command = [process.env.npm_execpath, 'ci', '--include=dev', '--no-audit', '--no-fund']
+  const { status } = spawnSync(process.execPath, command, { cwd: root, stdio: 'inherit' })
   process.exitCode = status ?? 1
 }

@@ -25,15 +25,19 @@ export async function run(command: string, cwd: string): Promise<string> {
   return stdout + stderr
 }
 
+/** Copies the tree as it is now, without what is installed or built. */
+export const copyProject = (copy: string) =>
+  cp(projectRoot, copy, {
+    recursive: true,
+    filter: path => path === projectRoot || !LEFT_OUT.test(basename(path)),
+  })
+
 let packed: Promise<Buffer> | undefined
 
 /** Packs a copy of the tree, so that the build disturbs nothing that uses `dist`. */
 const pack = () =>
   inProject({}, async copy => {
-    await cp(projectRoot, copy, {
-      recursive: true,
-      filter: path => path === projectRoot || !LEFT_OUT.test(basename(path)),
-    })
+    await copyProject(copy)
     await symlink(join(projectRoot, 'node_modules'), join(copy, 'node_modules'), 'junction')
     await run('npm pack', copy)
     return readFile(
