@@ -9,6 +9,8 @@ export type {
   CallStartEvent,
   FreshetEvent,
   FreshetEvents,
+  InstallFailedEvent,
+  PrecacheProgressEvent,
 } from '../common/events.js'
 export type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from '../common/inspection.js'
 export type { Interceptor, Next } from '../common/interceptor.js'
@@ -16,6 +18,7 @@ export { cacheControl, parseCacheControl, type CacheControl } from './cache-cont
 export { cacheInfo, type CacheInfo } from './cache-info.js'
 export { createClient, type CallInit, type Client, type ClientOptions } from './client.js'
 export type { LinkState } from './link/link.js'
+export { uninstall } from './link/uninstall.js'
 export { gzip, type GzipOptions } from '../common/interceptors/gzip.js'
 export { logging, type LoggingOptions } from '../common/interceptors/logging.js'
 export { formBody } from './bodies/form.js'

@@ -1,10 +1,12 @@
 import { isWrite } from '../../common/http.js'
 import { ignore, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
+import { preloadOf } from '../network/preload.js'
 import type { Answer } from '../pipeline/call.js'
 import type { Pipeline } from '../pipeline/pipeline.js'
 import type { RunningPrecache } from '../precache/precache.js'
 import type { Routed } from '../routing/router.js'
+import { asBodyInit } from '../store/body.js'
 import { Handoffs } from './handoffs.js'
 import { Navigations } from './navigations.js'
 
@@ -40,7 +42,6 @@ export class FetchEvents {
     }
     const isNavigation = request.mode === 'navigate'
     if (isNavigation) this.navigations.noteTarget(event, url.href)
-    if (isNavigation && this.navigations.preload) rejectFailedPreload(event)
     let isRouted = false
     const read = () => ((isRouted = true), this.#read(event, routed))
     const precached =
@@ -69,9 +70,7 @@ export class FetchEvents {
     if (route?.strategy) return this.#answer(event, routed)
     // Left to the browser, a preloaded navigation would reach the server twice.
     if (request.mode === 'navigate' && this.navigations.preload) {
-      return (event.preloadResponse as Promise<Response | undefined>).then(
-        response => response ?? fetch(request),
-      )
+      return preloadOf(event).then(response => response ?? fetch(request))
     }
   }
 
@@ -110,19 +109,5 @@ function toResponse(answer: Answer): Response {
   const { native, body, headers, type } = answer
   // The browser filters the rebuilt response again, as if it had come from the other origin.
   if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
-  return native ?? new Response(body, answer)
-}
-
-/**
- * Makes a preload fail as `fetch` does, so that strategies fall back on the store. Chromium rejects it with a
- * `DOMException`, and Firefox resolves it with an error response.
- */
-function rejectFailedPreload(event: FetchEvent): void {
-  const fail = (cause: unknown) => Promise.reject(new TypeError('The navigation preload failed', { cause }))
-  const value = Promise.resolve(event.preloadResponse as Promise<Response | undefined>).then(
-    response => (response?.type === 'error' ? fail(response) : response),
-    fail,
-  )
-  value.catch(ignore)
-  Object.defineProperty(event, 'preloadResponse', { value, configurable: true })
+  return native ?? new Response(asBodyInit(body), answer)
 }

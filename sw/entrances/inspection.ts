@@ -4,7 +4,7 @@ import { redact } from '../../common/redact.js'
 import { makePlan } from '../pipeline/plan.js'
 import type { Pipeline } from '../pipeline/pipeline.js'
 import { assess } from '../policy/freshness.js'
-import { belongsTo } from '../store/bodies.js'
+import { bodyOf } from '../store/bodies.js'
 import { totalOf } from '../store/ledger.js'
 import { factsOf, isRecord, prefixOf, urlOf, type EntryRecord } from '../store/record.js'
 
@@ -80,11 +80,12 @@ export function inspection(
       await store.ready()
       const [record, found] = await Promise.all([
         store.disk.use(database => database.get('entries', id)),
-        store.disk.bodies.read(id),
+        store.disk.bodies.find(id),
       ])
-      if (isVisible(record) && belongsTo(found, record) && found.body instanceof Blob) {
-        return new Blob([found.body], { type: factsOf(record).headers.get('content-type') ?? '' })
-      }
+      if (!isVisible(record)) return
+      const body = await bodyOf(found, record)
+      if (body && !(body instanceof Response))
+        return new Blob([body], { type: factsOf(record).headers.get('content-type') ?? '' })
     },
   }
 }

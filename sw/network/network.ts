@@ -1,6 +1,7 @@
 import { asNetworkError } from '../../common/errors.js'
 import { chain, type Interceptor } from '../../common/interceptor.js'
 import type { ResponseHead } from '../../common/protocol.js'
+import { preloadOf } from './preload.js'
 import { Switchboard } from './switchboard.js'
 
 export interface Received extends ResponseHead {
@@ -10,7 +11,8 @@ export interface Received extends ResponseHead {
 interface SendOptions {
   /** Left out for a request that must not be re-created, which any option of `fetch` does. */
   signal?: AbortSignal
-  preload?: Promise<Response | undefined>
+  /** If it is a navigation's, the browser may have sent the request already. */
+  event?: FetchEvent
   around?: Interceptor
 }
 
@@ -25,7 +27,7 @@ export class Network {
     performance.addEventListener?.('resourcetimingbufferfull', () => performance.clearResourceTimings())
   }
 
-  async send(request: Request, { signal, preload, around }: SendOptions): Promise<Received> {
+  async send(request: Request, { signal, event, around }: SendOptions): Promise<Received> {
     if (this.switchboard.isSet) await this.switchboard.apply()
     let raw: Response | undefined
     const response = await chain(
@@ -37,7 +39,8 @@ export class Network {
             referrer: sent.referrer,
             referrerPolicy: sent.referrerPolicy,
           }
-          return (raw = (sent === request && (await preload)) || (await fetch(sent, init)))
+          return (raw =
+            (sent.mode === 'navigate' && event && (await preloadOf(event))) || (await fetch(sent, init)))
         } catch (error) {
           throw asNetworkError(error)
         }

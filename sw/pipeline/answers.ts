@@ -3,7 +3,7 @@ import type { ResponseHead } from '../../common/protocol.js'
 import { selectRange } from '../policy/range.js'
 import type { Freshness, ResponseFacts } from '../policy/strategy.js'
 import { isNotModified } from '../policy/validators.js'
-import type { Body } from '../store/memory-tier.js'
+import { lengthOf, type Body } from '../store/body.js'
 import type { Answer, AnswerBody, Call } from './call.js'
 
 /** How an answer came about. */
@@ -99,7 +99,7 @@ export function answerFromStore(
   }
 
   if (isNotModified(asked, facts)) return answer(null, 304, 'Not Modified')
-  const size = body instanceof Blob ? body.size : body.length
+  const size = lengthOf(body)
   const range = method === 'GET' && selectRange(asked, facts, size)
   if (!range) return answer(body)
   // The stored body is decoded, and the offsets count its bytes.

@@ -4,7 +4,7 @@ import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import type { Trace } from '../events/trace.js'
 import type { Strategy } from '../policy/strategy.js'
 import type { Routed } from '../routing/router.js'
-import type { StoredBody } from '../store/bodies.js'
+import type { Body } from '../store/body.js'
 import type { EntryRecord } from '../store/record.js'
 import type { Plan } from './plan.js'
 
@@ -35,13 +35,13 @@ export type Middleware = (
 ) => Promise<Answer | undefined>
 
 /** Stores a complete response, and resolves with why it did not. */
-export type Put = (record: EntryRecord, body: StoredBody) => Promise<string | undefined>
+export type Put = (record: EntryRecord, body: Body) => Promise<string | undefined>
 
 /** The points inside a call at which a middleware can step in. */
 export interface CallHooks {
   plan(plan: Plan): Promise<Plan>
   send: Interceptor
-  save(record: EntryRecord, body: StoredBody, put: Put): Promise<string | undefined>
+  save(record: EntryRecord, body: Body, put: Put): Promise<string | undefined>
 }
 
 export type AnswerBody = Blob | Bytes | ReadableStream<Bytes> | null

@@ -156,12 +156,10 @@ export class Flights {
     if (!received) {
       store.upkeep.count('networkCount')
       const isSameOrigin = url.origin === location.origin
-      const preload =
-        request.mode === 'navigate' ? (event?.preloadResponse as Promise<Response | undefined>) : undefined
       const send = (sent: Request) =>
         network.send(sent, {
           signal: event && sent === request ? undefined : signal,
-          preload,
+          event,
           around: hooks?.send,
         })
       // A call that no strategy takes is sent as `fetch` would send it.

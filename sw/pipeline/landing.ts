@@ -1,4 +1,4 @@
-import type { ResponseHead } from '../../common/protocol.js'
+import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import { ignore } from '../../common/waiting.js'
 import type { Received } from '../network/network.js'
 import { refuseAlways, supersedes } from '../policy/storable.js'
@@ -6,8 +6,7 @@ import { headersToStore, mergeHeaders } from '../policy/stored-headers.js'
 import type { ResponseFacts } from '../policy/strategy.js'
 import { isSameRepresentation } from '../policy/validators.js'
 import { varyingNames } from '../policy/vary.js'
-import type { StoredBody } from '../store/bodies.js'
-import type { Body } from '../store/memory-tier.js'
+import { lengthOf, type Body } from '../store/body.js'
 import { factsOf, OPAQUE_BYTES, sizeOf, type EntryRecord } from '../store/record.js'
 import { INVALIDATED, MAX_VARIANTS, TOO_MANY_VARIANTS } from '../store/batch.js'
 import type { Answer, Call, Verdict } from './call.js'
@@ -25,7 +24,7 @@ export interface Arrival extends Pick<Answer, 'learnRedirect'> {
   confirmed?: Body
   recording?: Recording
   /** Resolves when storing is over, with the new body if one was stored. */
-  saved?: Promise<StoredBody | undefined>
+  saved?: Promise<Body | undefined>
 }
 
 /** How and when the request went. */
@@ -170,16 +169,16 @@ export class Landing {
       arrival.saved = this.#put({ ...record, bodyBytes: OPAQUE_BYTES }, response.clone())
       return
     }
-    let saved: Promise<StoredBody | undefined> | undefined
-    const keep = async (body?: Blob) => {
+    let saved: Promise<Body | undefined> | undefined
+    const keep = async (body?: Bytes | Blob) => {
       if (!body) {
         verdict.notStored = tooLarge
         this.#supersede()
-      } else if (type === 'basic' && response.body && status !== 204 && body.size < announcedBytes) {
+      } else if (type === 'basic' && response.body && status !== 204 && lengthOf(body) < announcedBytes) {
         verdict.notStored = 'its body is shorter than its Content-Length'
       } else if (strategy.shouldCache && !(await this.#approves(strategy.shouldCache, body))) {
         verdict.notStored = 'shouldCache refused it'
-      } else saved = this.#put({ ...record, bodyBytes: body.size }, body)
+      } else saved = this.#put({ ...record, bodyBytes: lengthOf(body) }, body)
     }
     arrival.entry = { record, facts }
     arrival.recording = new Recording(
@@ -191,10 +190,10 @@ export class Landing {
     arrival.saved = arrival.recording.over.then(() => saved)
   }
 
-  async #approves(shouldCache: (response: Response) => unknown, body: Blob): Promise<unknown> {
+  async #approves(shouldCache: (response: Response) => unknown, body: Bytes | Blob): Promise<unknown> {
     const { received } = this.#arrival
     try {
-      const copy = new Response(body.size ? body : null, received)
+      const copy = new Response(lengthOf(body) ? body : null, received)
       return await shouldCache(
         Object.defineProperty(copy, 'url', { value: received.finalUrl ?? this.#call.url.href }),
       )
@@ -243,15 +242,11 @@ export class Landing {
     }
   }
 
-  async #put(
-    record: EntryRecord,
-    body?: StoredBody,
-    ticket = this.#access.ticket,
-  ): Promise<StoredBody | undefined> {
+  async #put(record: EntryRecord, body?: Body, ticket = this.#access.ticket): Promise<Body | undefined> {
     const { store, emitter } = this.#services
     const { key } = this.#access
     const { verdict } = this.#arrival
-    const put = async (kept: EntryRecord, content?: StoredBody) =>
+    const put = async (kept: EntryRecord, content?: Body) =>
       store.validity.isVoid(ticket, key)
         ? INVALIDATED
         : store.put({

@@ -2,6 +2,7 @@ import { isWrite } from '../../common/http.js'
 import type { Bytes } from '../../common/protocol.js'
 import { digest } from '../routing/key.js'
 import type { Router } from '../routing/router.js'
+import { lengthOf } from '../store/body.js'
 import { withVerdict } from './answers.js'
 import type { Answer, Call, Middleware } from './call.js'
 import { answerFromElsewhere, fallBack } from './fallback.js'
@@ -86,7 +87,7 @@ function watched({ trace }: Call, answer: Answer): Answer {
     })
   }
   if (native || !(body instanceof ReadableStream)) {
-    end(native ? undefined : body instanceof Blob ? body.size : ((body as Bytes | null)?.length ?? 0))
+    end(native ? undefined : body ? lengthOf(body as Bytes | Blob) : 0)
     return answer
   }
   const reader = body.getReader()

@@ -1,5 +1,6 @@
 import type { Bytes } from '../../common/protocol.js'
 import { ignore } from '../../common/waiting.js'
+import { MAX_SMALL_BYTES } from '../store/body.js'
 
 /** A stretch of the body. A full one becomes a `Blob`, which the browser keeps outside the worker's heap. */
 interface Page {
@@ -29,7 +30,7 @@ export class Recording {
     source: ReadableStream<Bytes>,
     maxBytes: number,
     signal: AbortSignal,
-    done: (body?: Blob) => Promise<void>,
+    done: (body?: Bytes | Blob) => Promise<void>,
   ) {
     const reader = source.getReader()
     // A preloaded or untouched request does not follow the signal.
@@ -81,11 +82,12 @@ export class Recording {
     reader: ReadableStreamDefaultReader<Bytes>,
     maxBytes: number,
     signal: AbortSignal,
-    done: (body?: Blob) => Promise<void>,
+    done: (body?: Bytes | Blob) => Promise<void>,
   ) {
     let last = this.#first!
     let chunks = last.data as Bytes[]
-    for (let total = 0, pageStart = 0; ;) {
+    let total = 0
+    for (let pageStart = 0; ;) {
       if (!this.#first && !this.#waiting.length) await new Promise<void>(resume => (this.#resume = resume))
       const { value } = await reader.read()
       // A cancelled stream ends as if it were complete.
@@ -107,10 +109,19 @@ export class Recording {
     }
     const parts: (Bytes[] | Blob)[] = []
     for (let page = this.#first; page; page = page.next) parts.push(page.data)
-    if (this.#first) await done(new Blob(parts.flat()))
+    if (this.#first)
+      await done(
+        total <= MAX_SMALL_BYTES && parts.length === 1 ? join(chunks, total) : new Blob(parts.flat()),
+      )
   }
 
   #wake(): void {
     for (const wake of this.#waiting.splice(0)) wake()
   }
+}
+
+function join(chunks: Bytes[], total: number): Bytes {
+  const joined = new Uint8Array(total)
+  chunks.reduce((at, chunk) => (joined.set(chunk, at), at + chunk.length), 0)
+  return joined
 }

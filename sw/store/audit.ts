@@ -1,4 +1,4 @@
-import { belongsTo } from './bodies.js'
+import { bodyOf } from './bodies.js'
 import { emptyState, type Database } from './database.js'
 import { damageError, type Disk } from './disk.js'
 import { charge } from './ledger.js'
@@ -12,14 +12,13 @@ async function unsound(
   pairs: [id: string, record: unknown][],
   withBody: boolean,
 ): Promise<string[]> {
-  const found = await Promise.all(
-    pairs.map(async ([id, record]) =>
-      isRecord(record) && belongsTo(await disk.bodies.read(id, withBody).catch(() => undefined), record)
-        ? []
-        : [id],
-    ),
-  )
-  return found.flat()
+  const isSound = async (id: string, record: unknown) => {
+    if (!isRecord(record)) return false
+    const found = await disk.bodies.find(id)
+    return withBody ? bodyOf(found, record) : found?.mark === record.mark
+  }
+  const verdicts = await Promise.all(pairs.map(([id, record]) => isSound(id, record).catch(() => false)))
+  return pairs.flatMap(([id], index) => (verdicts[index] ? [] : id))
 }
 
 /** Removes those of the ids that are not sound, and strikes the rest off the unsettled list. */

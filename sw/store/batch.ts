@@ -1,5 +1,5 @@
 import type { EvictionCause } from '../../common/events.js'
-import type { StoredBody } from './bodies.js'
+import type { Body } from './body.js'
 import type { Ledger } from './ledger.js'
 import type { EntryRecord, Key } from './record.js'
 import { startingWith, type Target } from './target.js'
@@ -10,7 +10,7 @@ export interface Write {
   key: Key
   record: EntryRecord
   /** Without one, the record renews the entry that has its mark. */
-  body?: StoredBody
+  body?: Body
   /** The id of the entry that this response outdates. It differs from the record's if `Vary` has changed. */
   replaces?: string
 }
@@ -22,15 +22,20 @@ export interface Removal {
   only?: (id: string) => boolean
 }
 
+/** A transaction costs about as much as storing a small body, so a page's burst of misses shares a few. */
+const GATHER_MS = 50
+
 export const INVALIDATED = 'it was invalidated in flight'
 export const MAX_VARIANTS = 32
 export const TOO_MANY_VARIANTS = `the URL has ${MAX_VARIANTS} variants already`
 
 /**
- * The changes that gather while the disk is busy. They share one transaction. Removals go first: a write
+ * The changes that gather for a moment, or while the disk is busy. They share one transaction. Removals go first: a write
  * that should have come before one has a void ticket by then.
  */
 export class Batch {
+  /** Ends the gathering early, for someone who is waiting. */
+  hurry!: () => void
   readonly #validity: Validity
   readonly #writes: Write[] = []
   readonly #removals = new Map<Removal, number>()
@@ -39,7 +44,10 @@ export class Batch {
 
   constructor(validity: Validity, schedule: (commit: (ledger: Ledger) => Promise<void>) => Promise<Ledger>) {
     this.#validity = validity
-    this.#done = schedule(ledger => this.#commit(ledger))
+    this.#done = new Promise<void>(close => {
+      this.hurry = close
+      setTimeout(close, GATHER_MS)
+    }).then(() => schedule(ledger => this.#commit(ledger)))
   }
 
   /** Resolves with why the write was not stored. */
@@ -52,6 +60,7 @@ export class Batch {
   /** Resolves with the number of entries removed. */
   async remove(removal: Removal): Promise<number> {
     this.#removals.set(removal, 0)
+    this.hurry()
     await this.#done
     return this.#removals.get(removal)!
   }

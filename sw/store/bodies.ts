@@ -1,54 +1,63 @@
+import { asBodyInit, lengthOf, MAX_SMALL_BYTES, type Body } from './body.js'
 import type { EntryRecord } from './record.js'
-
-/** An opaque response cannot be read, so it is kept and served as the browser made it. */
-export type StoredBody = Blob | Response
 
 export interface FoundBody {
   mark: string | null | undefined
-  body: StoredBody
+  response: Response
 }
 
 const MARK = 'freshet-mark'
 
 const addressOf = (id: string) => `${location.origin}/freshet/${encodeURIComponent(id)}`
 
-export const belongsTo = (found: FoundBody | undefined, record: EntryRecord): found is FoundBody =>
-  found?.mark === record.mark && (found.body instanceof Response || found.body.size === record.bodyBytes)
+/** The body, if it is this record's and is whole. */
+export async function bodyOf(
+  found: FoundBody | undefined,
+  { mark, bodyBytes }: EntryRecord,
+): Promise<Body | undefined> {
+  if (found?.mark !== mark) return
+  const { response } = found
+  if (!response.status) return response
+  const body =
+    bodyBytes > MAX_SMALL_BYTES ? await response.blob() : new Uint8Array(await response.arrayBuffer())
+  return lengthOf(body) === bodyBytes ? body : undefined
+}
 
-/** Entries' bodies, in Cache Storage. No handle is kept, as it would outlive a deletion of the cache unnoticed. */
+/** Entries' bodies, in Cache Storage. The cache is found by name each time, as a handle outlives its deletion unnoticed. */
 export class Bodies {
   readonly #cacheName: string
   readonly #stagingName: string
+  /** In a private session, WebKit empties a cache that nobody holds open. */
+  #held: Cache | undefined
 
   constructor(cacheName: string, stagingName: string) {
     this.#cacheName = cacheName
     this.#stagingName = stagingName
   }
 
-  /** Without `withBody`, only the mark is read. */
-  async read(id: string, withBody = true): Promise<FoundBody | undefined> {
+  async find(id: string): Promise<FoundBody | undefined> {
     const address = addressOf(id)
     const response = await caches.match(address, { cacheName: this.#cacheName, ignoreVary: true })
     if (!response) return
-    // In Chromium the Blob is a handle to the file: nothing is read yet, and it outlives an eviction.
-    if (response.status)
-      return { mark: response.headers.get(MARK), body: withBody ? await response.blob() : response }
-    const [request] = await (await caches.open(this.#cacheName)).keys(address, { ignoreVary: true })
-    return { mark: request?.headers.get(MARK), body: response }
+    if (response.status) return { mark: response.headers.get(MARK), response }
+    const [request] = await (this.#held ?? (await caches.open(this.#cacheName))).keys(address, {
+      ignoreVary: true,
+    })
+    return { mark: request?.headers.get(MARK), response }
   }
 
   async open(): Promise<{
-    put(record: EntryRecord, body: StoredBody): Promise<void>
+    put(record: EntryRecord, body: Body): Promise<void>
     delete(id: string): Promise<boolean>
   }> {
-    const cache = await caches.open(this.#cacheName)
+    const cache = (this.#held = await caches.open(this.#cacheName))
     return {
       put({ id, mark }, body) {
         const headers = { [MARK]: mark }
         // An opaque response takes no header, so its request carries the mark.
-        return body instanceof Blob
-          ? cache.put(addressOf(id), new Response(body, { headers }))
-          : cache.put(new Request(addressOf(id), { headers }), body.clone())
+        return body instanceof Response
+          ? cache.put(new Request(addressOf(id), { headers }), body.clone())
+          : cache.put(addressOf(id), new Response(asBodyInit(body), { headers }))
       },
       delete: id => cache.delete(addressOf(id), { ignoreVary: true }),
     }
@@ -70,6 +79,7 @@ export class Bodies {
 
   /** Resolves with whether there was anything to clear. */
   clear(): Promise<boolean> {
+    this.#held = undefined
     return caches.delete(this.#cacheName)
   }
 }

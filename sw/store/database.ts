@@ -1,4 +1,4 @@
-import { openDB, type DBSchema, type IDBPDatabase } from 'idb'
+import { deleteDB, openDB, type DBSchema, type IDBPDatabase } from 'idb'
 import type { EntryRecord } from './record.js'
 import type { Target } from './target.js'
 
@@ -102,5 +102,9 @@ export async function openDatabase(name: string, onClose: () => void): Promise<D
     },
     terminated: onClose,
   })
-  return database
+  if (database.objectStoreNames.contains('state')) return database
+  // Any script that opens the name first, with no version, leaves an empty database of version 1.
+  database.close()
+  await deleteDB(name)
+  return openDatabase(name, onClose)
 }

@@ -1,7 +1,7 @@
 import type { IDBPTransaction } from 'idb'
 import type { EvictionCause } from '../../common/events.js'
 import { ignore } from '../../common/waiting.js'
-import type { StoredBody } from './bodies.js'
+import type { Body } from './body.js'
 import type { Schema, State, Usage } from './database.js'
 import { isRecord, urlOf, type EntryRecord } from './record.js'
 import { covers, prefixesOf, startingWith, type Target } from './target.js'
@@ -43,7 +43,7 @@ export class Ledger {
   /** The entries whose body must go once the transaction is done. */
   readonly removed = new Map<string, { record?: EntryRecord; cause?: EvictionCause }>()
   /** The entries that were stored or renewed, with the body to write once the transaction is done. */
-  readonly written = new Map<string, { record: EntryRecord; body?: StoredBody }>()
+  readonly written = new Map<string, { record: EntryRecord; body?: Body }>()
   /** The totals may be wrong. */
   damaged = false
 

@@ -1,9 +1,6 @@
-import type { Bytes } from '../../common/protocol.js'
 import type { ResponseFacts } from '../policy/strategy.js'
-import type { StoredBody } from './bodies.js'
+import { MAX_SMALL_BYTES, type Body } from './body.js'
 import type { EntryRecord } from './record.js'
-
-export type Body = StoredBody | Bytes
 
 export interface Entry {
   record: EntryRecord
@@ -14,8 +11,6 @@ export interface Entry {
 
 const MAX_BYTES = 8 * 2 ** 20
 const SLOT_OVERHEAD_BYTES = 512
-/** Larger bodies stay on disk, and only the handle to them is kept. */
-export const MAX_BODY_BYTES = 256 * 1024
 
 /** Recent lookups by key, least recently used first. Concurrent lookups of one key share a slot. */
 export class MemoryTier {
@@ -30,9 +25,10 @@ export class MemoryTier {
       const settle = (entries: Entry[]) => {
         if (this.#slots.get(prefix) !== created) return
         if (!entries.length) return this.forget(prefix)
+        // Of a larger body, only the handle is kept.
         for (const { record } of entries) {
           created.bytes +=
-            SLOT_OVERHEAD_BYTES + record.bytes - (record.bodyBytes > MAX_BODY_BYTES ? record.bodyBytes : 0)
+            SLOT_OVERHEAD_BYTES + record.bytes - (record.bodyBytes > MAX_SMALL_BYTES ? record.bodyBytes : 0)
         }
         this.#bytes += created.bytes
         if (this.#bytes > MAX_BYTES) this.#shrink()

@@ -1,13 +1,14 @@
 import type { EvictionCause } from '../../common/events.js'
-import type { Bytes } from '../../common/protocol.js'
 import { ignore, within } from '../../common/waiting.js'
 import { verify } from './audit.js'
-import { belongsTo, type FoundBody, type StoredBody } from './bodies.js'
+import { bodyOf, type FoundBody } from './bodies.js'
+import type { Body } from './body.js'
 import { isState } from './database.js'
 import { damageError, Disk, PATIENCE_MS, stalledError } from './disk.js'
-import { MAX_BODY_BYTES, MemoryTier, type Body, type Entry } from './memory-tier.js'
+import { MemoryTier, type Entry } from './memory-tier.js'
+import { RecordReader } from './record-reader.js'
 import { factsOf, isInPartition, isRecord, prefixOf, urlOf, type EntryRecord, type Key } from './record.js'
-import { coversAny, EVERYTHING, startingWith, type Target } from './target.js'
+import { coversAny, EVERYTHING, type Target } from './target.js'
 import { Upkeep, type Budgets } from './upkeep.js'
 import { Validity } from './validity.js'
 import { WriteNotes, type NotedWrite } from './write-notes.js'
@@ -31,6 +32,7 @@ export class Store {
   readonly interruptedWrites = new Set<string>()
 
   readonly #observer: StoreObserver
+  readonly #records: RecordReader
   readonly #memory = new MemoryTier()
   readonly #pending = new Set<{ affects: (key: Key) => boolean; done: Promise<unknown> }>()
   #batch: Batch | undefined
@@ -59,6 +61,7 @@ export class Store {
         record.partition === this.validity.partition && observer.evicted(record, cause),
       fault: (error, id) => this.#fault(error, id),
     })
+    this.#records = new RecordReader(this.disk)
     this.upkeep = new Upkeep(this.disk, budgets, error => observer.fault(error))
   }
 
@@ -70,6 +73,7 @@ export class Store {
   /** The variants stored under a key. */
   async lookup(key: Key): Promise<Entry[]> {
     const waits = [...this.#pending].flatMap(({ affects, done }) => (affects(key) ? done : []))
+    if (waits.length) this.#batch?.hurry()
     if (waits.length && !(await within(Promise.all(waits), PATIENCE_MS))) throw stalledError()
     if (this.#untrusted) throw this.#untrusted as Error
     return this.#memory.get(key.prefix, () => this.#patiently(this.#read(key.prefix)))
@@ -78,7 +82,7 @@ export class Store {
   /** Stores a complete response, or renews a record if there is no body. Resolves with why it was not stored. */
   put(write: Write): Promise<string | undefined> {
     const { key, record, body } = write
-    const join = (complete?: StoredBody) => this.#openBatch().put({ ...write, body: complete })
+    const join = (complete?: Body) => this.#openBatch().put({ ...write, body: complete })
     const done =
       body instanceof Response ? this.disk.bodies.complete(body, record.mark).then(join) : join(body)
     return this.#whilePending(({ prefix }) => prefix === key.prefix, done)
@@ -127,6 +131,7 @@ export class Store {
   async flush() {
     await this.#load()
     await this.#switching
+    this.#batch?.hurry()
     await Promise.all(Array.from(this.#pending, ({ done }) => done))
     return this.upkeep.flush()
   }
@@ -205,45 +210,32 @@ export class Store {
 
   async #read(prefix: string): Promise<Entry[]> {
     // Most entries have no variant, so their id is the prefix and the body can be read beside the record.
-    const guess = this.disk.bodies.read(prefix)
+    const guess = this.disk.bodies.find(prefix)
     guess.catch(ignore)
-    const records = await this.disk.use(database => database.getAll('entries', startingWith(prefix)))
+    const records = await this.#records.read(prefix)
     return records.flatMap(record => {
       const { id } = record
       if (isRecord(record))
-        return this.#entry(record, () => (id === prefix ? guess : this.disk.bodies.read(id)))
+        return this.#entry(record, () => (id === prefix ? guess : this.disk.bodies.find(id)))
       this.#repair(id)
       return []
     })
   }
 
   #entry(record: EntryRecord, find: () => Promise<FoundBody | undefined>): Entry {
-    let body: Promise<Body | undefined> | undefined
-    let uses = 0
-    const forget = () => this.#memory.forget(prefixOf(record.id))
-    const lost = () => {
-      forget()
-      this.#repair(record.id)
-      return undefined
-    }
-    const load = async (): Promise<StoredBody | undefined> => {
-      const found = await this.#patiently(find())
-      if (!belongsTo(found, record)) return lost()
-      if (found.body instanceof Response) forget()
-      return found.body
-    }
-    const toMemory = async (found: Body | undefined): Promise<Body | Bytes | undefined> =>
-      found instanceof Blob ? new Uint8Array(await found.arrayBuffer()) : found
-    return {
-      record,
-      facts: factsOf(record),
-      body() {
-        // Bytes are taken into memory on the second use, so that a first read pays nothing for it.
-        if (!body) (body = load()).catch(forget)
-        else if (++uses === 1 && record.bodyBytes <= MAX_BODY_BYTES) body = body.then(toMemory).catch(lost)
+    let loading: Promise<Body | undefined> | undefined
+    const load = async () => {
+      let body: Body | undefined
+      try {
+        body = await this.#patiently(find().then(found => bodyOf(found, record)))
+        if (!body) this.#repair(record.id)
         return body
-      },
+      } finally {
+        // An opaque response would hold its whole body in memory once it has been cloned.
+        if (!body || body instanceof Response) this.#memory.forget(prefixOf(record.id))
+      }
     }
+    return { record, facts: factsOf(record), body: () => (loading ??= load()) }
   }
 
   /** A pair can also disagree for a moment while it is being replaced, so it is looked at again in turn. */

@@ -2,7 +2,7 @@ import type { ResponseHead } from '../../common/protocol.js'
 import type { CallHooks } from '../pipeline/call.js'
 import type { Stored } from '../pipeline/plan.js'
 import { headersToStore } from '../policy/stored-headers.js'
-import type { Body } from '../store/memory-tier.js'
+import type { Body } from '../store/body.js'
 import { factsOf, type EntryRecord } from '../store/record.js'
 import type { Callbacks } from './callbacks.js'
 

@@ -8,7 +8,7 @@ import { readRecipe } from './manual.js'
 import { install, run } from './tarball.js'
 
 /** Where the steps for a new user are written. */
-const QUICK_START = { file: 'docs/offline.md', heading: 'Offline in five minutes' }
+const QUICK_START = { file: 'README.md', heading: 'Offline in five minutes' }
 
 /** These tests pack the library, and install from the registry. */
 const SLOW = { timeout: 600_000 }

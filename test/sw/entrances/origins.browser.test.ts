@@ -7,7 +7,15 @@ const routeFor = (origin, rest) => `{ routes: [{ match: '${origin.url}/*', ${res
 
 const loadImages = (app, urls) =>
   app.run(
-    urls => Promise.all(urls.map(src => Object.assign(new Image(), { src }).decode())).then(() => true),
+    urls =>
+      Promise.all(
+        urls.map(
+          src =>
+            new Promise((onload, onerror) =>
+              document.body.append(Object.assign(new Image(), { onload, onerror, src })),
+            ),
+        ),
+      ).then(() => true),
     urls,
   )
 

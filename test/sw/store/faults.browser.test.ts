@@ -75,6 +75,18 @@ test('a damaged state empties the store rather than guess whose it is', async ({
   expect(await app.text('/a')).toBe('/a#2')
 })
 
+test('an empty database that another script left under its name is replaced', async ({ start }) => {
+  const app = await start(everything('cacheFirst()'), { client: false })
+  await reachIntoStorage(app)
+  await app.run(async () => {
+    const database = await settled(indexedDB.open(databaseName))
+    database.close()
+    self.client = freshet.createClient({ workerUrl: '/sw.js', linkTimeoutMs: 30_000 })
+    await client.cache.flush()
+  })
+  expect([await app.text('/a'), await app.text('/a')]).toEqual(['/a#1', '/a#1'])
+})
+
 test('a connection closed under the worker is opened again', async ({ start }) => {
   const app = await startFilled(start)
   await app.inWorker(() => {

@@ -94,12 +94,15 @@ function put(store, name, version, size) {
     },
     ...{ sentAt: now, receivedAt: now, usedAt: now },
   }
-  return store.put({
+  const stored = store.put({
     ticket,
     key,
     record: { ...record, bytes: sizeOf(record) },
     body: new Blob([version.padEnd(size)]),
   })
+  // A lookup that waits for a write has it committed at once.
+  void store.lookup(key)
+  return stored
 }
 
 /** The version that a read gets. It fails if the body is not the record's. */

@@ -102,6 +102,7 @@ test('logging out erases that partition alone, and a write invalidates in all', 
     await app.fetch('/me')
     await app.fetch('/shared')
   }
+  await flush(app)
   await app.fetch('/shared', { method: 'PUT' })
   await enter(app, 'a')
   expect(await storedPaths(app)).toEqual(['/me'])
