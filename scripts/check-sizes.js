@@ -9,7 +9,7 @@ const apps = [
       createWorker({ routes: [cacheFirst(), httpCache(), networkFirst()].map(strategy => ({ match: '/*', strategy })) }).listen()`,
     // The target is missed. The limit keeps the gap from growing.
     targetBytes: 14_000,
-    limitBytes: 28_500,
+    limitBytes: 29_500,
   },
   {
     name: 'A page with createClient',

@@ -19,10 +19,12 @@ export interface CacheInfo {
  * from plain `fetch`. A response that Freshet did not handle counts as coming from the network.
  */
 export function cacheInfo(response: Response): CacheInfo {
-  // Freshet's member is the last, as it is the cache nearest to the user (RFC 9211 §2).
-  const [, parameters = '', detail] =
-    /(?:^|, )Freshet;([^"]*)detail="((?:[^"\\]|\\.)*)"$/.exec(response.headers.get('cache-status') ?? '') ??
-    []
+  const header = response.headers.get('cache-status') ?? ''
+  // Freshet's member is the last, as it is the cache nearest to the user (RFC 9211 §2). It ends in `detail`.
+  const member = header.slice(
+    header.lastIndexOf('Freshet;', header.lastIndexOf('; detail="', header.length - 11)),
+  )
+  const [, parameters = '', detail] = /^Freshet;([^"]*)detail="(.*)"$/.exec(member) ?? []
   const values = new URLSearchParams(parameters.replaceAll('; ', '&').trim())
   const networkStatus = detail === undefined ? response.status : values.get('fwd-status')
   return {

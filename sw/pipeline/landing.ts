@@ -2,17 +2,16 @@ import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import { ignore } from '../../common/waiting.js'
 import type { Received } from '../network/network.js'
 import { refuseAlways, supersedes } from '../policy/storable.js'
-import { headersToStore, mergeHeaders } from '../policy/stored-headers.js'
+import { mergeHeaders } from '../policy/stored-headers.js'
 import type { ResponseFacts } from '../policy/strategy.js'
 import { isSameRepresentation } from '../policy/validators.js'
-import { varyingNames } from '../policy/vary.js'
 import { lengthOf, type Body } from '../store/body.js'
 import { factsOf, OPAQUE_BYTES, sizeOf, type EntryRecord } from '../store/record.js'
 import { INVALIDATED, MAX_VARIANTS, TOO_MANY_VARIANTS } from '../store/batch.js'
 import type { Answer, Call, Verdict } from './call.js'
+import { newRecord } from './new-record.js'
 import { refusalOf, type Access, type Services, type Stored } from './plan.js'
 import { Recording } from './recording.js'
-import { variantId, variantValue } from './variant.js'
 
 /** What came of a network request. */
 export interface Arrival extends Pick<Answer, 'learnRedirect'> {
@@ -206,40 +205,8 @@ export class Landing {
     return refuseAlways(facts) ?? refusalOf(this.#access.strategy, facts)
   }
 
-  async #describe({ status, statusText, type, finalUrl, headers: list }: ResponseHead): Promise<EntryRecord> {
-    const { request, route } = this.#call
-    const { key, ticket } = this.#access
-    const { sentAt, fenced } = this.#sending
-    const headers = new Headers(list)
-    const vary = await Promise.all(
-      varyingNames(headers, type).map(async (name): Promise<[string, string | null]> => [
-        name,
-        await variantValue(request, name),
-      ]),
-    )
-    const receivedAt = Date.now()
-    return {
-      id: key.prefix + variantId({ type, vary }),
-      alias: key.urls[1],
-      partition: ticket.partition,
-      route: route?.name ?? '',
-      status,
-      statusText,
-      headers: headersToStore(headers),
-      type,
-      finalUrl,
-      vary,
-      mark: crypto.randomUUID(),
-      writer: performance.timeOrigin,
-      order: ticket.order,
-      sentAt,
-      receivedAt,
-      fenced,
-      bodyBytes: 0,
-      bytes: 0,
-      usedAt: receivedAt,
-      rank: 0,
-    }
+  #describe(head: ResponseHead): Promise<EntryRecord> {
+    return newRecord(this.#call, this.#access, this.#sending, head)
   }
 
   async #put(record: EntryRecord, body?: Body, ticket = this.#access.ticket): Promise<Body | undefined> {

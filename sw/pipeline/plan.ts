@@ -44,6 +44,8 @@ export interface Plan {
   /** Absent if the call stays clear of the store, for the decision's reason. */
   access?: Access
   stored?: Stored
+  /** The store could not be asked. */
+  faulted?: boolean
 }
 
 type Planned = Pick<Call, 'request' | 'url' | 'route' | 'cache' | 'strategy' | 'madeAt' | 'bodyDigest'>
@@ -113,6 +115,9 @@ export async function makePlan({ store, network, emitter }: Services, call: Plan
   } catch (error) {
     emitter.fault(error, call.url.href)
     const { decision } = bypass(`a fault in the cache: ${String(error)}`)
-    return { decision: strategy.miss === 'unsatisfiable' ? { ...decision, action: strategy.miss } : decision }
+    return {
+      decision: strategy.miss === 'unsatisfiable' ? { ...decision, action: strategy.miss } : decision,
+      faulted: true,
+    }
   }
 }

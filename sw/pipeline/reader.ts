@@ -42,7 +42,25 @@ export class Reader {
     }
     if (action === 'validate' && stored) return this.#validate(call, plan, stored)
     call.trace.emit('cacheMiss', reason)
-    return this.#fromNetwork(call, plan, await this.#flights.board(call, plan), reason)
+    try {
+      return this.#fromNetwork(call, plan, await this.#flights.board(call, plan), reason)
+    } catch (error) {
+      const late = plan.faulted && error instanceof NetworkError && (await this.#askStoreAgain(call))
+      if (late) return late
+      throw error
+    }
+  }
+
+  /** Storage that was too slow to wait for is all that is left when the network fails too. */
+  async #askStoreAgain(call: Call): Promise<Answer | undefined> {
+    await this.#services.store.patience.recovery()
+    const { decision, stored } = await makePlan(this.#services, call)
+    const { action, reason } = decision
+    if (!stored || !(action === 'serve' || (action === 'validate' && decision.fallback))) return
+    return this.#hit(call, stored, {
+      reason: `${reason}; the network failed`,
+      stale: action !== 'serve' || !stored.response.fresh,
+    })
   }
 
   /** Stores, as the answer to a read, a response that has already come. */

@@ -5,13 +5,8 @@ import { ignore, within } from '../../common/waiting.js'
 import { Bodies } from './bodies.js'
 import { emptyState, isState, openDatabase, type Database, type State } from './database.js'
 import { Ledger, totalOf } from './ledger.js'
+import { LAST_PATIENCE_MS, PATIENCE_MS, stalledError } from './patience.js'
 import type { EntryRecord } from './record.js'
-
-/** How long a request waits for storage before it goes to the network. */
-export const PATIENCE_MS = 2000
-
-export const stalledError = (): Error =>
-  new DOMException(`Storage did not answer within ${PATIENCE_MS} ms`, 'TimeoutError')
 
 export const damageError = (what: string): Error => new DOMException(what, 'DataError')
 
@@ -97,7 +92,7 @@ export class Disk {
       this.#observer.changed()
       this.#observer.fault(new DOMException('The database was closed', 'InvalidStateError'))
     }
-    const opening = within(openDatabase(this.#name, closed), PATIENCE_MS * 4).then(
+    const opening = within(openDatabase(this.#name, closed), LAST_PATIENCE_MS).then(
       database => database ?? Promise.reject(stalledError()),
     )
     opening.catch(forget)

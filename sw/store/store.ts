@@ -1,18 +1,17 @@
 import type { EvictionCause } from '../../common/events.js'
 import { ignore, within } from '../../common/waiting.js'
-import { verify } from './audit.js'
-import { bodyOf, type FoundBody } from './bodies.js'
+import { Batch, type Write } from './batch.js'
 import type { Body } from './body.js'
 import { isState } from './database.js'
-import { damageError, Disk, PATIENCE_MS, stalledError } from './disk.js'
-import { MemoryTier, type Entry } from './memory-tier.js'
-import { RecordReader } from './record-reader.js'
-import { factsOf, isInPartition, isRecord, prefixOf, urlOf, type EntryRecord, type Key } from './record.js'
+import { Disk } from './disk.js'
+import { Entries } from './entries.js'
+import type { Entry } from './memory-tier.js'
+import { Patience, PATIENCE_MS, stalledError } from './patience.js'
+import { isInPartition, urlOf, type EntryRecord, type Key } from './record.js'
 import { coversAny, EVERYTHING, type Target } from './target.js'
 import { Upkeep, type Budgets } from './upkeep.js'
 import { Validity } from './validity.js'
 import { WriteNotes, type NotedWrite } from './write-notes.js'
-import { Batch, type Write } from './batch.js'
 
 export interface StoreObserver {
   evicted(record: EntryRecord, cause: EvictionCause): void
@@ -25,6 +24,7 @@ export interface StoreObserver {
 /** The runtime cache. A lookup sees every write and removal that was asked for before it. */
 export class Store {
   readonly validity = new Validity()
+  readonly patience = new Patience()
   readonly upkeep: Upkeep
   readonly disk: Disk
   readonly notes: WriteNotes
@@ -32,14 +32,12 @@ export class Store {
   readonly interruptedWrites = new Set<string>()
 
   readonly #observer: StoreObserver
-  readonly #records: RecordReader
-  readonly #memory = new MemoryTier()
+  readonly #entries: Entries
   readonly #pending = new Set<{ affects: (key: Key) => boolean; done: Promise<unknown> }>()
   #batch: Batch | undefined
   #loading: Promise<void> | undefined
   #loaded = false
   #switching: Promise<unknown> | undefined
-  #stalled = false
   /** An invalidation could not be stored in any way, so nothing stored can be trusted. */
   #untrusted: unknown
 
@@ -51,23 +49,24 @@ export class Store {
         if (foreign) {
           this.validity.adopt(ledger.state)
           this.validity.outdate()
-          this.#memory.clear()
+          this.#entries.forget()
         }
         this.validity.saveTo(ledger.state)
         return this.upkeep.record(ledger)
       },
-      changed: id => (id === undefined ? this.#memory.clear() : this.#memory.forget(prefixOf(String(id)))),
+      changed: id => this.#entries.forget(id),
       evicted: (record, cause) =>
         record.partition === this.validity.partition && observer.evicted(record, cause),
       fault: (error, id) => this.#fault(error, id),
     })
-    this.#records = new RecordReader(this.disk)
+    this.#entries = new Entries(this.disk, this.patience, (error, id) => this.#fault(error, id))
     this.upkeep = new Upkeep(this.disk, budgets, error => observer.fault(error))
   }
 
   /** Resolves once the partition and the fences are known. Rejects if storage fails or stalls. */
   async ready(): Promise<void> {
-    if (this.#switching || !this.#loaded) await this.#patiently(Promise.all([this.#switching, this.#load()]))
+    if (this.#switching || !this.#loaded)
+      await this.patience.wait(Promise.all([this.#switching, this.#load()]))
   }
 
   /** The variants stored under a key. */
@@ -76,7 +75,7 @@ export class Store {
     if (waits.length) this.#batch?.hurry()
     if (waits.length && !(await within(Promise.all(waits), PATIENCE_MS))) throw stalledError()
     if (this.#untrusted) throw this.#untrusted as Error
-    return this.#memory.get(key.prefix, () => this.#patiently(this.#read(key.prefix)))
+    return this.#entries.under(key.prefix)
   }
 
   /** Stores a complete response, or renews a record if there is no body. Resolves with why it was not stored. */
@@ -144,7 +143,7 @@ export class Store {
     if (cause.name === 'VersionError') throw cause
     // A record without its body is a miss.
     await disk.bodies.clear().catch((error: unknown) => (this.#untrusted = error))
-    this.#memory.clear()
+    this.#entries.forget()
     this.upkeep.suspect()
     // The database is the only one to know the partition, until that has been read from it.
     if (!this.#loaded) throw cause
@@ -197,55 +196,6 @@ export class Store {
       this.interruptedWrites.add(proxied)
       finish(id, targets).catch(ignore)
     }
-  }
-
-  /** Once storage has stalled, requests do not wait for it until it has answered again. */
-  async #patiently<T>(work: Promise<T>): Promise<T> {
-    const answered = work.finally(() => (this.#stalled = false)).then(value => ({ value }))
-    const result = await within(answered, this.#stalled ? 0 : PATIENCE_MS)
-    if (result) return result.value
-    this.#stalled = true
-    throw stalledError()
-  }
-
-  async #read(prefix: string): Promise<Entry[]> {
-    // Most entries have no variant, so their id is the prefix and the body can be read beside the record.
-    const guess = this.disk.bodies.find(prefix)
-    guess.catch(ignore)
-    const records = await this.#records.read(prefix)
-    return records.flatMap(record => {
-      const { id } = record
-      if (isRecord(record))
-        return this.#entry(record, () => (id === prefix ? guess : this.disk.bodies.find(id)))
-      this.#repair(id)
-      return []
-    })
-  }
-
-  #entry(record: EntryRecord, find: () => Promise<FoundBody | undefined>): Entry {
-    let loading: Promise<Body | undefined> | undefined
-    const load = async () => {
-      let body: Body | undefined
-      try {
-        body = await this.#patiently(find().then(found => bodyOf(found, record)))
-        if (!body) this.#repair(record.id)
-        return body
-      } finally {
-        // An opaque response would hold its whole body in memory once it has been cloned.
-        if (!body || body instanceof Response) this.#memory.forget(prefixOf(record.id))
-      }
-    }
-    return { record, facts: factsOf(record), body: () => (loading ??= load()) }
-  }
-
-  /** A pair can also disagree for a moment while it is being replaced, so it is looked at again in turn. */
-  #repair(id: string): void {
-    this.disk
-      .enqueue(() => verify(this.disk, [id]))
-      .then(
-        ({ broken }) => broken && Promise.reject(damageError('A stored response was damaged or incomplete')),
-      )
-      .catch((error: unknown) => this.#fault(error, id))
   }
 
   #fault(error: unknown, id?: string): void {

@@ -1,4 +1,4 @@
-import { expect, test } from '../../support/fixtures.js'
+import { expect, networkError, test } from '../../support/fixtures.js'
 import { countBodies, entries, everything, flush, reasons, stats, storedPaths } from '../../support/scenes.js'
 import { reachIntoStorage } from '../../support/stored-data.js'
 
@@ -122,6 +122,23 @@ test('when indexedDB.open never answers, requests and writes go to the network, 
     .toContainEqual(expect.objectContaining({ cause: 'TimeoutError' }))
   await app.inWorker(() => delete indexedDB.open)
   await expect.poll(() => app.fetch('/a').then(({ info }) => info.reason)).not.toMatch(/did not answer/)
+})
+
+test('storage that is too slow to wait for still answers when the network fails', async ({
+  start,
+  origin,
+}) => {
+  const app = await startFilled(start)
+  await app.inWorker(() => {
+    const match = caches.match.bind(caches)
+    const woken = new Promise(wake => (self.wake = wake))
+    caches.match = (...args) => woken.then(() => match(...args))
+  })
+  origin.reply(networkError)
+  const text = app.text('/a')
+  await expect.poll(() => origin.count('/a')).toBe(2)
+  await app.inWorker(() => wake())
+  expect(await text).toBe('/a#1')
 })
 
 test('when Cache Storage refuses everything, requests succeed and nothing is counted', async ({ start }) => {
