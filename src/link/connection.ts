@@ -17,6 +17,7 @@ const LEASE_EVERY_MS = 10_000
 /** One port to one life of one worker. */
 export class Connection {
   readonly api: Api
+  closedAt = 0
   readonly #id = crypto.randomUUID()
   readonly #worker: ServiceWorker
   readonly #life = new AbortController()
@@ -50,6 +51,7 @@ export class Connection {
 
   close(): void {
     void this.api.close()
+    this.closedAt = performance.now()
     this.#life.abort(new NetworkError('The service worker stopped'))
   }
 
@@ -69,18 +71,22 @@ export class Connection {
       clearTimeout(this.#timer)
       this.#timer = setTimeout(this.#renew, LEASE_AFTER_MS)
     }
-    if (performance.now() - this.#leasedAt > LEASE_EVERY_MS) this.lease()
+    if (performance.now() - this.#leasedAt > LEASE_EVERY_MS) this.#lease()
     return () => void this.#calls--
   }
 
-  lease(): void {
+  /**
+   * A message wakes a worker that is stopping, and Chromium then holds back the update that it was
+   * stopping for. So the port, which wakes nothing, is asked first whether the worker is still there.
+   */
+  #lease(): void {
     this.#leasedAt = performance.now()
-    if (this.alive) this.#post({ freshet: 'lease', link: this.#id })
+    void this.api.hello().then(() => this.#post({ freshet: 'lease', link: this.#id }))
   }
 
   readonly #renew = (): void => {
     if (!this.#calls || !this.alive) return
-    this.lease()
+    this.#lease()
     this.#timer = setTimeout(this.#renew, LEASE_EVERY_MS)
   }
 

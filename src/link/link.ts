@@ -71,7 +71,10 @@ export class Link {
         this.#waiting = undefined
         resolve(connection)
       }
-      queueMicrotask(() => this.#knock())
+      // A worker that has just stopped to make way for an update must not be woken again.
+      const isMakingWay =
+        this.#registration?.waiting && performance.now() - (this.#current?.closedAt ?? 0) < KNOCK_EVERY_MS
+      if (!isMakingWay) queueMicrotask(() => this.#knock())
     })
     // Once the worker has kept one call waiting in vain, later ones leave it to answer in its own time.
     return this.reason ? undefined : this.#waiting
@@ -86,10 +89,7 @@ export class Link {
       const connection = await this.connect()
       if (!connection) return
       try {
-        const reply = task(connection)
-        // Without a lease, an update that skips waiting could stop the worker in mid-call.
-        if (this.#registration?.waiting) connection.lease()
-        return { value: await reply }
+        return { value: await task(connection) }
       } catch (error) {
         if (connection.alive) throw error
       }

@@ -11,8 +11,6 @@ import { postedCalls } from './posted-calls.js'
 
 /** Long enough for a hidden tab, whose timers fire once a minute, given the 30 s that an idle worker lives. */
 const MAX_LEASE_MS = 40_000
-/** A lease can overtake the call that it is for, which travels by another way. */
-const MIN_LEASE_MS = 25
 const MAX_ORDER_MS = 60_000
 
 interface Link {
@@ -64,7 +62,6 @@ export class Links {
     const link = this.#links.get(id)
     if (!link || (this.#yielded && self.registration.waiting)) return
     const drain = async () => {
-      await new Promise(resolve => setTimeout(resolve, MIN_LEASE_MS))
       while (link.work.size) await Promise.all(link.work)
       await this.#pipeline.services.emitter.drained()
       return true

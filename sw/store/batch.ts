@@ -31,7 +31,7 @@ export const TOO_MANY_VARIANTS = `the URL has ${MAX_VARIANTS} variants already`
 
 /**
  * The changes that gather for a moment, or while the disk is busy. They share one transaction. Removals go first: a write
- * that should have come before one has a void ticket by then.
+ * that should have come before one has an outdated ticket by then.
  */
 export class Batch {
   /** Ends the gathering early, for someone who is waiting. */
@@ -42,12 +42,21 @@ export class Batch {
   readonly #refusals = new Map<Write, string | undefined>()
   readonly #done: Promise<Ledger>
 
-  constructor(validity: Validity, schedule: (commit: (ledger: Ledger) => Promise<void>) => Promise<Ledger>) {
+  constructor(
+    validity: Validity,
+    gathers: boolean,
+    schedule: (commit: (ledger: Ledger) => Promise<void>) => Promise<Ledger>,
+  ) {
     this.#validity = validity
     this.#done = new Promise<void>(close => {
       this.hurry = close
-      setTimeout(close, GATHER_MS)
+      if (gathers) setTimeout(close, GATHER_MS)
+      else close()
     }).then(() => schedule(ledger => this.#commit(ledger)))
+  }
+
+  get isBurst(): boolean {
+    return this.#writes.length > 1
   }
 
   /** Resolves with why the write was not stored. */
@@ -93,7 +102,7 @@ export class Batch {
   }
 
   async #refuse(ledger: Ledger, { ticket, key, record, body }: Write, existing: EntryRecord | undefined) {
-    if (this.#validity.isVoid(ticket, key)) return INVALIDATED
+    if (this.#validity.isOutdated(ticket, key)) return INVALIDATED
     if (
       body
         ? existing?.writer === record.writer && existing.order > record.order

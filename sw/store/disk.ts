@@ -15,6 +15,8 @@ export interface DiskObserver {
   prepare(ledger: Ledger, foreign: boolean): Promise<void>
   /** An entry is no longer what it was. Without an id, none is. */
   changed(id?: string): void
+  /** The database was taken away, perhaps to be deleted. */
+  closed(): void
   evicted(record: EntryRecord, cause: EvictionCause): void
   fault(error: unknown, id?: string): void
 }
@@ -89,6 +91,9 @@ export class Disk {
     }
     const closed = () => {
       forget()
+      // Calls in flight are outdated now, so that later ones need not be when the loss shows.
+      this.stamp = undefined
+      this.#observer.closed()
       this.#observer.changed()
       this.#observer.fault(new DOMException('The database was closed', 'InvalidStateError'))
     }

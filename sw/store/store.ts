@@ -35,6 +35,7 @@ export class Store {
   readonly #entries: Entries
   readonly #pending = new Set<{ affects: (key: Key) => boolean; done: Promise<unknown> }>()
   #batch: Batch | undefined
+  #isInBurst = false
   #loading: Promise<void> | undefined
   #loaded = false
   #switching: Promise<unknown> | undefined
@@ -54,6 +55,7 @@ export class Store {
         this.validity.saveTo(ledger.state)
         return this.upkeep.record(ledger)
       },
+      closed: () => this.validity.outdate(),
       changed: id => this.#entries.forget(id),
       evicted: (record, cause) =>
         record.partition === this.validity.partition && observer.evicted(record, cause),
@@ -114,8 +116,6 @@ export class Store {
         const differs = partition !== left || !this.#loaded
         if (differs) {
           Object.assign(validity, { partition, partitionSetAt: madeAt })
-          // The cookies of a request in flight may be either user's.
-          validity.outdate()
           changed()
         }
         if (differs || erase)
@@ -152,8 +152,9 @@ export class Store {
   }
 
   #openBatch(): Batch {
-    return (this.#batch ??= new Batch(this.validity, commit =>
+    return (this.#batch ??= new Batch(this.validity, this.#isInBurst, commit =>
       this.disk.enqueue(() => {
+        this.#isInBurst = this.#batch!.isBurst
         this.#batch = undefined
         return this.disk.change(ledger => commit(ledger).then(() => this.upkeep.trim(ledger)))
       }),

@@ -8,6 +8,7 @@ export interface Ticket {
   /** Rises from call to call. */
   order: number
   partition: string | null
+  partitionSetAt: number
 }
 
 const FENCE_MS = 30_000
@@ -26,7 +27,8 @@ export class Validity {
   #order = 0
 
   ticket(): Ticket {
-    return { epoch: this.#epoch, order: ++this.#order, partition: this.partition }
+    const { partition, partitionSetAt } = this
+    return { epoch: this.#epoch, order: ++this.#order, partition, partitionSetAt }
   }
 
   /** Voids the tickets of calls in flight for these targets. */
@@ -35,7 +37,12 @@ export class Validity {
     if (this.#log.push(targets) > LOG_LENGTH) this.#log.shift()
   }
 
-  isVoid({ epoch }: Ticket, { urls }: Key): boolean {
+  /** After a change of partition, the cookies of a request that was in flight may be either user's. */
+  isVoid(ticket: Ticket, key: Key): boolean {
+    return ticket.partitionSetAt !== this.partitionSetAt || this.isOutdated(ticket, key)
+  }
+
+  isOutdated({ epoch }: Ticket, { urls }: Key): boolean {
     const missed = this.#epoch - epoch
     return (
       missed > LOG_LENGTH ||

@@ -124,24 +124,25 @@ describe.concurrent("on the browser's own clock", () => {
     expect(await app.text('/slow')).toBe('at last')
     expect(origin.count()).toBe(1)
   })
-
-  test.for(['frozen', 'closed'])(
-    'a tab %s in mid-stream holds up no other, nor the idle stop',
-    async (fate, { start, origin }) => {
-      const app = await start(everything('cacheFirst()'))
-      const stuck = await app.newTab()
-      const gate = origin.hold('/big')
-      const opened = stuck.run(async () => void (self.response = await client.fetch('/big')))
-      await gate.write('x'.repeat(1_000_000))
-      await opened
-      const length = app.run(async () => (await (await client.fetch('/big')).text()).length)
-      await expect.poll(async () => (await stats(app)).requestCount).toBe(2)
-      await (fate === 'closed'
-        ? stuck.close()
-        : stuck.cdp.send('Page.setWebLifecycleState', { state: 'frozen' }))
-      await gate.end('x'.repeat(7_000_000))
-      expect(await length).toBe(8_000_000)
-      await untilStopped(app)
-    },
-  )
 })
+
+// One at a time, as a frozen tab thaws when another test's tab closes and leaves it in front.
+test.for(['frozen', 'closed'])(
+  'a tab %s in mid-stream holds up no other, nor the idle stop',
+  async (fate, { start, origin }) => {
+    const app = await start(everything('cacheFirst()'))
+    const stuck = await app.newTab()
+    const gate = origin.hold('/big')
+    const opened = stuck.run(async () => void (self.response = await client.fetch('/big')))
+    await gate.write('x'.repeat(1_000_000))
+    await opened
+    const length = app.run(async () => (await (await client.fetch('/big')).text()).length)
+    await expect.poll(async () => (await stats(app)).requestCount).toBe(2)
+    await (fate === 'closed'
+      ? stuck.close()
+      : stuck.cdp.send('Page.setWebLifecycleState', { state: 'frozen' }))
+    await gate.end('x'.repeat(7_000_000))
+    expect(await length).toBe(8_000_000)
+    await untilStopped(app)
+  },
+)

@@ -1,5 +1,5 @@
 import { describe, entrances, expect, networkError, test } from '../../support/fixtures.js'
-import { cacheable, everything, shiftClock, storedPaths } from '../../support/scenes.js'
+import { cacheable, everything, flush, shiftClock, storedPaths } from '../../support/scenes.js'
 
 const post = { method: 'POST', body: 'x' }
 const reads = (origin, path) =>
@@ -22,6 +22,7 @@ describe.each(entrances)('a write through %s fetch', entrance => {
       '/x/summary',
     ]
     for (const path of paths) await app.fetch(path)
+    await flush(app)
     await app.via(entrance)('/todos/7', { method: 'DELETE' })
     expect(await storedPaths(app)).toEqual(['/notes/8/a', '/todos/8', '/todos2'])
     expect((await app.plain('/todos?done=1')).info.source).toBe('network')
