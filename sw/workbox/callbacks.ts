@@ -6,6 +6,9 @@ type Result<Key extends Name> = Awaited<ReturnType<NonNullable<WorkboxPlugin[Key
 
 /** The plugins' callbacks for one request. As in Workbox, each plugin has a `state` of its own for it. */
 export class Callbacks {
+  #respond: (() => void) | undefined
+  /** Resolves once the handler has responded. Workbox stores a response only then. */
+  readonly responded = new Promise<void>(resolve => (this.#respond = resolve))
   readonly #plugins: { plugin: WorkboxPlugin; state: object }[]
   readonly #event: ExtendableEvent
 
@@ -21,6 +24,10 @@ export class Callbacks {
         ? (param: Param<Key>) => callback.call(plugin, { ...param, state, event: this.#event })
         : []
     })
+  }
+
+  async didRespond(param: Param<'handlerDidRespond'>): Promise<void> {
+    await this.run('handlerDidRespond', param).finally(this.#respond)
   }
 
   async run<Key extends Name>(name: Key, param: Param<Key>): Promise<void> {

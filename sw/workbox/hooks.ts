@@ -78,6 +78,7 @@ export function hooksFor(callbacks: Callbacks, request: Request, key: Request, c
     },
 
     async save(record, body, put) {
+      await callbacks.responded
       if ((await cacheKey(callbacks, request, 'write')).url !== key.url)
         return 'a plugin gave different keys for reading and writing'
       const offered = responseOf(record, body)

@@ -35,7 +35,7 @@ export function workboxPlugins(plugins: WorkboxPlugin[]): RoutePlugins {
       call.event ?? Object.assign(new ExtendableEvent('fetch'), { request, waitUntil }),
     )
     const complete = async (response?: Response) => {
-      await callbacks.run('handlerDidRespond', { request, response })
+      await callbacks.didRespond({ request, response })
       let error: Error | undefined
       while (work.length) await work.shift()?.catch((failure: Error) => (error = failure))
       await callbacks.run('handlerDidComplete', { request, response, error })

@@ -1,3 +1,4 @@
+import { chosenEngine } from './browsers/engine.js'
 import type { App } from './fixtures.js'
 
 /** A worker with one route, which takes every path but the test page's own. */
@@ -35,3 +36,6 @@ export const countBodies = (app: App) =>
 
 export const reasons = async (app: App, type: string) =>
   (await app.events(type)).map(({ reason }) => reason).join('\n')
+
+/** WebKit does not set `redirected` for a redirect that a worker has made. */
+export const showsRedirect = (entrance: string) => entrance === 'client' || chosenEngine() !== 'webkit'

@@ -1,5 +1,5 @@
 import { describe, entrances, expect, test } from '../../support/fixtures.js'
-import { cacheable, everything, storedPaths } from '../../support/scenes.js'
+import { cacheable, everything, storedPaths, showsRedirect } from '../../support/scenes.js'
 
 const html = (body, headers = {}) => ({ headers: { 'content-type': 'text/html', ...headers }, body })
 const to = (location, status = 302) => ({ status, headers: { location } })
@@ -9,7 +9,11 @@ describe.each(entrances)('a redirect through %s fetch', entrance => {
   test('keeps its final URL from the network and from the cache', async ({ start, origin }) => {
     const app = await start(`{ routes: [{ match: '/old', strategy: cacheFirst() }] }`)
     origin.on('/old', to('/new/place'))
-    const expected = { text: '/new/place#1', url: `${origin.url}/new/place`, redirected: true }
+    const expected = {
+      text: '/new/place#1',
+      url: `${origin.url}/new/place`,
+      redirected: showsRedirect(entrance),
+    }
     expect(await app.via(entrance)('/old')).toMatchObject(expected)
     await origin.stop()
     expect(await app.via(entrance)('/old')).toMatchObject({ ...expected, info: { source: 'cache' } })

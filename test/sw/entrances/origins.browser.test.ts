@@ -1,5 +1,5 @@
 import { describe, entrances, expect, test } from '../../support/fixtures.js'
-import { cacheable, entries, storedPaths } from '../../support/scenes.js'
+import { cacheable, entries, storedPaths, showsRedirect } from '../../support/scenes.js'
 
 const CORS = { 'access-control-allow-origin': '*' }
 const PIXEL = Buffer.from('R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7', 'base64')
@@ -64,7 +64,7 @@ describe.each(entrances)('another origin through %s fetch', entrance => {
     expect(await app.via(entrance)('/a')).toMatchObject({
       text: 'far',
       url: `${otherOrigin.url}/b`,
-      redirected: true,
+      redirected: showsRedirect(entrance),
     })
     expect(otherOrigin.requests).toMatchObject([{ method: 'GET' }])
     expect(otherOrigin.requests[0].headers).not.toHaveProperty('if-none-match')
