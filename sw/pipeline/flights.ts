@@ -14,6 +14,7 @@ export class Flight {
   readonly arrival: Promise<Arrival>
   readonly access: Access | undefined
   hasArrived = false
+  isAborted = false
   /** Its new content has been announced, or is about to be. */
   isWatched = false
   readonly #controller = new AbortController()
@@ -24,17 +25,17 @@ export class Flight {
     this.arrival = fly(this.#controller.signal).finally(() => (this.hasArrived = true))
   }
 
-  get isAborted(): boolean {
-    return this.#controller.signal.aborted
-  }
-
   /** Returns the function by which to leave. */
   join(): () => void {
     let left = false
     this.#callers++
     return () => {
-      if (!left && --this.#callers === 0) this.#controller.abort()
+      if (left) return
       left = true
+      if (--this.#callers) return
+      this.isAborted = true
+      // An abort from inside a response stream's `cancel` hangs WebKit's worker.
+      setTimeout(() => this.#controller.abort())
     }
   }
 }

@@ -34,8 +34,7 @@ export class Recording {
   ) {
     const reader = source.getReader()
     // A preloaded or untouched request does not follow the signal.
-    // The cancel waits a turn: made while the request is being aborted, it hangs WebKit's worker.
-    signal.addEventListener('abort', () => setTimeout(() => void reader.cancel().catch(ignore)))
+    signal.addEventListener('abort', () => void reader.cancel().catch(ignore))
     this.over = new Promise<void>(resolve => {
       void this.#pump(reader, maxBytes, signal, body => done(body).then(resolve))
         .then(
