@@ -185,7 +185,7 @@ export class Disk {
     if (failed.length) await this.#drop(failed).catch(ignore)
   }
 
-  /** Evicts a quarter of the store, or twice what is needed. Bodies go first, as a transaction takes room too. */
+  /** Evicts a quarter of the store, or twice what is needed. */
   async #makeRoom(neededBytes: number, spared?: Map<string, unknown>): Promise<void> {
     const [state, oldest] = await this.use(database =>
       Promise.all([database.get('state', 'state'), database.getAllFromIndex('entries', 'rank', null, 1000)]),
@@ -197,9 +197,12 @@ export class Disk {
       ids.push(id)
       owedBytes -= bytes
     }
-    const cache = await this.bodies.open()
-    await Promise.all(ids.map(id => cache.delete(id)))
-    await this.#drop(ids, 'quota')
+    await this.#drop(ids, 'quota').catch(async () => {
+      // A transaction takes room too. Death after this leaves records without bodies, for the audit to find.
+      const cache = await this.bodies.open()
+      await Promise.all(ids.map(id => cache.delete(id)))
+      await this.#drop(ids, 'quota')
+    })
   }
 
   async #drop(ids: string[], cause?: EvictionCause): Promise<void> {

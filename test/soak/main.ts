@@ -10,6 +10,8 @@ import { makeOperations, perform, worker, type Outcome } from './workload.js'
 const CALLS_PER_KILL = 90
 /** Below the budget, so that it runs out, but above the 4 MB log that IndexedDB keeps in Chromium. */
 const QUOTA_BYTES = 7_000_000
+/** Enough for the audit to pass over all that the workload can store. */
+const AUDIT_LIVES = 8
 const USERS = ['a', 'b', 'c']
 
 const { values } = parseArgs({
@@ -63,23 +65,37 @@ while (operations.length) {
   await changing
 }
 
-const stored = []
-for (const name of [...USERS, 'between', null]) {
-  await first.run(name => client.setPartition(name), name)
-  stored.push(...(await entries(first)))
+/** The two stores and the totals, if they disagree. */
+async function imbalance() {
+  const stored = []
+  for (const name of [...USERS, 'between', null]) {
+    await first.run(name => client.setPartition(name), name)
+    stored.push(...(await entries(first)))
+  }
+  const recordBytes = stored.reduce((sum, { bytes }) => sum + bytes, 0)
+  const books = {
+    ...(await stats(first)),
+    bodies: await countBodies(first),
+    records: stored.length,
+    recordBytes,
+  }
+  const agree =
+    books.bodies === books.records && books.entries === books.records && books.bytes === recordBytes
+  return agree ? [] : [books]
 }
-const totals = await stats(first)
-const books = {
-  bodies: await countBodies(first),
-  records: stored.length,
-  recordBytes: stored.reduce((sum, { bytes }) => sum + bytes, 0),
-  ...totals,
+
+// Each life of the worker audits one step of the store, a second after its first read.
+let unbalanced = await imbalance()
+for (let life = 0; unbalanced.length && life < AUDIT_LIVES; life++) {
+  console.log('Letting the audit run on', unbalanced)
+  await first.stopWorker()
+  await first.fetch('/login?audit')
+  await new Promise(resolve => setTimeout(resolve, 2000))
+  unbalanced = await imbalance()
 }
-const balanced =
-  books.bodies === books.records && books.entries === books.records && books.bytes === books.recordBytes
 const violations = {
   ...judge(outcomes, stays, server.writeIds),
-  'orphans and wrong totals': balanced ? [] : [books],
+  'orphans and wrong totals': unbalanced,
 }
 
 const exercised = {
