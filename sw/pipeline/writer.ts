@@ -1,5 +1,6 @@
 import { parseDirectives } from '../../common/directives.js'
 import { NetworkError } from '../../common/errors.js'
+import { withoutFragment } from '../../common/http.js'
 import type { ResponseHead, WriteOutcome } from '../../common/protocol.js'
 import { ignore, within } from '../../common/waiting.js'
 import type { Routed, Router } from '../routing/router.js'
@@ -142,5 +143,5 @@ export class Writer {
 
 const resolve = (reference: string | null | undefined, base: string | URL) =>
   typeof reference === 'string' && URL.canParse(reference, base)
-    ? new URL(reference, base).href.split('#')[0]
+    ? withoutFragment(new URL(reference, base).href)
     : undefined

@@ -1,3 +1,4 @@
+import { withoutFragment } from '../../common/http.js'
 import type { PrecacheFile } from '../../common/precache-file.js'
 
 const INDEX = 'index.html'
@@ -21,7 +22,7 @@ export class Manifest {
   /** Of two files with one URL, the later counts. */
   constructor(files: PrecacheFile[], base: string) {
     for (const file of files) {
-      const url = new URL(file.url, base).href.split('#', 1)[0]!
+      const url = withoutFragment(new URL(file.url, base).href)
       this.files.set(url, { ...file, url })
     }
     this.version = fingerprint(
