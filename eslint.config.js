@@ -24,7 +24,7 @@ const layers = [
   ['pipeline'],
   ['events'],
   ['routing'],
-  ['strategies'],
+  ['strategies', 'users'],
   ['store', 'network'],
   ['policy'],
 ]
@@ -63,7 +63,8 @@ export default defineConfig(
     message: 'The panel is an entry of its own.',
   }),
   importsOf(['src/devtools/**'], noWorker, {
-    regex: '^(\\.\\./)+(common/|(link|transport|calls)/|(client|client-cache|subscriptions|updates)\\.js)',
+    regex:
+      '^(\\.\\./)+(common/|(link|transport|calls)/|(client|client-cache|partition|subscriptions|updates)\\.js)',
     message: "The panel uses the client's public API and nothing else.",
   }),
   importsOf(['sw/**'], noPage),
@@ -73,6 +74,19 @@ export default defineConfig(
     ['demo/**'],
     noFolder(['src', 'sw', 'common', 'vite-plugin'], 'The demo uses the package as a user would.'),
   ),
+  {
+    files: ['sw/**'],
+    ignores: ['sw/users/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportDeclaration[source.value=/users\\/(saved-user|change)\\.js$/]',
+          message: 'Only sw/users/ reads, changes or saves the partition. Ask Users.',
+        },
+      ],
+    },
+  },
   {
     files: ['sw/policy/**'],
     rules: {

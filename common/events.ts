@@ -109,7 +109,7 @@ export interface FreshetEvents {
   cacheEvicted: CacheEvictedEvent
   /** A fault in the cache. Requests go on without it. */
   cacheError: CacheErrorEvent
-  /** Some tab called `setPartition` with a new name. */
+  /** Some tab called `setPartition` with a new name, or the cookie of `cookiePartition` has changed. */
   partitionChanged: BaseEvent<'partitionChanged'> & { partition: string | null }
   /** A new worker is installed and waits for `client.applyUpdate()`. A listener that comes later hears it too. */
   updateReady: BaseEvent<'updateReady'>

@@ -36,6 +36,11 @@ export interface CacheEntry {
   ageSeconds: number
   /** How long it stays fresh under its route's strategy: negative once stale, `Infinity` for ever. */
   ttlSeconds: number
+  /**
+   * It says `private` or `no-store`, was fetched with cookies, and the app does not tell its users apart. So
+   * the next person to use this browser would be given it.
+   */
+  privateWithoutPartition?: boolean
 }
 
 export interface RouteInfo {

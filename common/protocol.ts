@@ -14,6 +14,17 @@ export type WorkerMessage =
   | { freshet?: undefined; type: 'SKIP_WAITING' }
   /** From a worker that has waited long enough to take over: the active one is to honour no more leases. */
   | { freshet: 'yield' }
+  /** A copy of `setPartition` that arrives even if the page goes. A worker with another `scope` ignores it. */
+  | { freshet: 'partition'; scope: string | undefined; change: PartitionChange }
+
+export interface PartitionChange {
+  name: string | null
+  erase: boolean
+  /** When the app made the call. Of two calls, the later one holds. */
+  madeAt: number
+  /** The same in each copy of one call. */
+  id?: string
+}
 
 export interface PostedCall {
   id: string
@@ -68,7 +79,8 @@ export interface WorkerApi {
   beginWrite(call: PostedCall, canPost: boolean): Promise<'page' | 'worker' | 'offline'>
   endWrite(call: PostedCall, outcome: WriteOutcome): Promise<void>
 
-  setPartition(name: string | null, erase: boolean, madeAt: number): Promise<void>
+  /** Takes a `PartitionChange`. Resolves with the time of a later call, if one has overtaken it. */
+  setPartition(name: string | null, erase: boolean, madeAt: number, id?: string): Promise<number | undefined>
   stats(): Promise<CacheStats>
   /** One page of entries, and where the next one starts if there is one. */
   entries(after: string): Promise<{ entries: CacheEntry[]; next?: string }>

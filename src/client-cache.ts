@@ -2,6 +2,7 @@ import type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from '.
 import { aBoolean, aDuration, aUrl, checkOptions, checkValue } from '../common/options.js'
 import type { Api } from './link/connection.js'
 import type { Link } from './link/link.js'
+import type { Partition } from './partition.js'
 
 /** The runtime cache. Where no worker can run it is empty. */
 export interface ClientCache {
@@ -37,7 +38,7 @@ export interface ClientInspector {
 }
 
 /** The worker's reply, or `empty` where no worker can run. Throws if there is one and it does not answer. */
-export async function request<T>(
+async function request<T>(
   link: Link,
   question: (api: Api) => Promise<T>,
   empty: T,
@@ -48,7 +49,7 @@ export async function request<T>(
   return reply ? reply.value : empty
 }
 
-export function createCache(link: Link): ClientCache {
+export function createCache(link: Link, partition: Partition): ClientCache {
   return {
     stats: () =>
       request(link, api => api.stats(), {
@@ -61,13 +62,18 @@ export function createCache(link: Link): ClientCache {
       }),
     async *entries() {
       for (let after: string | undefined = ''; after !== undefined;) {
-        const page: { entries: CacheEntry[]; next?: string } = await request(
-          link,
-          api => api.entries(after!),
-          { entries: [] },
+        const page: { entries: CacheEntry[]; next?: string } = await partition.ask(() =>
+          request(link, api => api.entries(after!), { entries: [] }),
         )
-        yield* page.entries
+        const { changes } = partition
         after = page.next
+        for (const entry of page.entries) {
+          yield entry
+          if (changes === partition.changes) continue
+          // The rest of this page may be the earlier user's.
+          after = entry.id
+          break
+        }
       }
     },
     async delete(match) {
@@ -83,16 +89,17 @@ export function createCache(link: Link): ClientCache {
   }
 }
 
-export function createInspector(link: Link): ClientInspector {
+export function createInspector(link: Link, partition: Partition): ClientInspector {
   let switches: Switches = {}
   const restore = (api: Api) => api.simulate(switches)
   return {
     routes: () => request(link, api => api.routes(), []),
     explain: async url => {
       const { href } = new URL(url, globalThis.document?.baseURI)
-      return request(link, api => api.explain(href), { action: 'fetch', reason: 'there is no worker' })
+      const noWorker: Explanation = { action: 'fetch', reason: 'there is no worker' }
+      return partition.ask(() => request(link, api => api.explain(href), noWorker))
     },
-    body: entryId => request(link, api => api.body(entryId), undefined),
+    body: entryId => partition.ask(() => request(link, api => api.body(entryId), undefined)),
     async simulate(next) {
       checkOptions('client.inspect.simulate', next, {
         offline: aBoolean,

@@ -4,15 +4,10 @@ import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
 import type { Dispatcher } from './calls/dispatcher.js'
 import { checkNeeds, intercept } from './calls/intercept.js'
-import {
-  createCache,
-  createInspector,
-  request,
-  type ClientCache,
-  type ClientInspector,
-} from './client-cache.js'
+import { createCache, createInspector, type ClientCache, type ClientInspector } from './client-cache.js'
 import { Link, type LinkState } from './link/link.js'
 import type { WorkerLocation } from './link/registration.js'
+import { Partition } from './partition.js'
 import { Subscriptions } from './subscriptions.js'
 import { Transport } from './transport/transport.js'
 import { createUpdates, updateRules, type UpdateOptions, type Updates } from './updates.js'
@@ -48,7 +43,9 @@ export interface Client extends Updates {
   /** Listens to the events of every tab and both entrances. Returns the function that unsubscribes. */
   on<Type extends EventType>(type: Type, listener: (event: FreshetEvents[Type]) => void): () => void
   /**
-   * Says whose data the cache holds from now on, in every tab, until it is set again.
+   * Says whose data the cache holds from now on, in every tab, until it is set again. `null` is a signed-out
+   * visitor. Call it once the cookies have changed. It resolves when the change is saved, or if no worker could
+   * serve anything. Until then this client's calls do not use the cache, even if it rejects.
    * @example await client.setPartition(null, { erase: true }) // log out, and delete what the user left
    */
   setPartition(name: string | null, options?: { erase?: boolean }): Promise<void>
@@ -75,7 +72,8 @@ export function createClient(options: ClientOptions = {}): Client {
   const interceptors = (dispatcher ? [dispatcher.intercept] : []).concat(options.interceptors ?? [])
   const link = new Link(options, linkTimeoutMs)
   const subscriptions = new Subscriptions(link)
-  const transport = new Transport(link, subscriptions)
+  const partition = new Partition(link, options, linkTimeoutMs)
+  const transport = new Transport(link, subscriptions, partition)
   const idPrefix = Math.random().toString(36).slice(2, 10)
   let calls = 0
 
@@ -105,11 +103,10 @@ export function createClient(options: ClientOptions = {}): Client {
     async setPartition(name, options = {}) {
       if (name !== null) rules.checkValue('client.setPartition: name', name, rules.aString)
       rules.checkOptions('client.setPartition', options, { erase: rules.aBoolean })
-      const madeAt = link.now()
-      return request(link, api => api.setPartition(name, !!options.erase, madeAt), undefined, true)
+      return partition.set(name, !!options.erase)
     },
     ...createUpdates(link, subscriptions, options),
-    cache: createCache(link),
-    inspect: createInspector(link),
+    cache: createCache(link, partition),
+    inspect: createInspector(link, partition),
   }
 }

@@ -15,10 +15,17 @@ import { compileRoute, type RouteOptions } from './routing/route.js'
 import { Router } from './routing/router.js'
 import { urlOf } from './store/record.js'
 import { Store } from './store/store.js'
+import type { CookiePartition } from './users/cookie-partition.js'
+import { Users } from './users/users.js'
 
 export interface WorkerOptions {
   /** The first route that matches takes the request. */
   routes?: RouteOptions[]
+  /**
+   * Tells users apart by a cookie, instead of `client.setPartition` or beside it.
+   * @example createWorker({ partition: cookiePartition('uid'), routes })
+   */
+  partition?: CookiePartition
   /** The budget for bodies and metadata together. 50 MiB by default. */
   maxBytes?: number
   /** Larger responses pass through uncached. By default `maxBytes`, up to 256 MiB. */
@@ -74,6 +81,7 @@ const EVICTION_REASONS = {
 export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   rules.checkOptions('createWorker', options, {
     routes: rules.aListOf(rules.anObject),
+    partition: rules.madeBy('cookiePartition(name)', 'watch'),
     maxBytes: rules.aLimit,
     maxEntryBytes: rules.aLimit,
     networkInterceptors: rules.aListOf(rules.aFunction),
@@ -98,23 +106,39 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     scope,
     { maxBytes, byRoute: new Map(budgeted.map(route => [route.name, route])) },
     {
-      fault,
       targetsOf: ({ method, url }) => router.targetsOfWrite(router.find(new Request(url, { method }))),
-      evicted: ({ id, route, bytes }, cause) =>
+      // Pages hear only of the current user's entries.
+      async fault(error, id) {
+        const isVisible = typeof id === 'string' && (await users.owns(id))
+        fault(error, isVisible ? urlOf(id) : undefined)
+      },
+      async evicted({ id, route, bytes }, cause) {
+        if (!emitter.wants('cacheEvicted') || !(await users.owns(id))) return
         emitter.emit('cacheEvicted', () => ({
           url: urlOf(id),
           route: route || undefined,
           bytes,
           cause,
           reason: EVICTION_REASONS[cause],
-        })),
+        }))
+      },
     },
+  )
+  const users: Users = new Users(store, options.partition, (partition, reason) =>
+    emitter.changeUser(partition, reason),
   )
   const network = new Network(networkInterceptors)
   const router: Router = new Router(routes, fault)
   const precache = options.precache?.start(emitter)
   const pipeline = new Pipeline(
-    { store, network, emitter, maxEntryBytes: Math.min(maxBytes, maxEntryBytes), precached: precache?.find },
+    {
+      store,
+      users,
+      network,
+      emitter,
+      maxEntryBytes: Math.min(maxBytes, maxEntryBytes),
+      precached: precache?.find,
+    },
     router,
   )
   const links = new Links(pipeline, maxBytes)

@@ -3,6 +3,8 @@ interface WorkerGlobalScope extends Pick<
   ServiceWorkerGlobalScope,
   'clients' | 'registration' | 'serviceWorker' | 'skipWaiting'
 > {
+  /** Older browsers have none. */
+  readonly cookieStore: CookieStore
   addEventListener<Type extends keyof ServiceWorkerGlobalScopeEventMap>(
     type: Type,
     listener: (event: ServiceWorkerGlobalScopeEventMap[Type]) => unknown,

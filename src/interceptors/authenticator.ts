@@ -1,9 +1,10 @@
+import { discard } from '../../common/discard.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
 import { aFunction, aListOf, checkOptions } from '../../common/options.js'
 import { copyOf, rebuild } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
-import { discard, mayFollowUp } from './follow-up.js'
+import { mayFollowUp } from './follow-up.js'
 
 export interface AuthenticatorOptions {
   /**

@@ -1,5 +1,4 @@
 import type { Next } from '../../common/interceptor.js'
-import { ignore } from '../../common/waiting.js'
 import { contextOf } from '../calls/context.js'
 
 const MAX_FOLLOW_UPS = 20
@@ -7,6 +6,3 @@ const MAX_FOLLOW_UPS = 20
 /** Whether a call may be sent again. The limit is for all its interceptors together. */
 export const mayFollowUp = (next: Next, ownSends: number): boolean =>
   Math.max(ownSends, contextOf(next)?.attempts ?? 0) <= MAX_FOLLOW_UPS
-
-/** Frees the connection of a response that the caller will never see. */
-export const discard = (response: Response): void => void response.body?.cancel().catch(ignore)

@@ -1,10 +1,11 @@
+import { discard } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
 import { aDuration, aListOf, anAmount, aString, checkOptions } from '../../common/options.js'
 import { copyOf } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
-import { discard, mayFollowUp } from './follow-up.js'
+import { mayFollowUp } from './follow-up.js'
 import { retryAfterMs } from './retry-after.js'
 
 export interface RetryOptions {

@@ -19,6 +19,8 @@ export class Link {
   reason: string | undefined
   /** There will be no worker for as long as this page lives. */
   ended = false
+  /** It ended because the worker has been replaced by one that serves nothing. */
+  isSwitchedOff = false
 
   readonly #timeoutMs: number
   #registration: ServiceWorkerRegistration | undefined
@@ -115,7 +117,10 @@ export class Link {
     // On the first visit the worker serves posted calls while it is still installing.
     const worker = registration.active ?? registration.waiting ?? registration.installing
     if (!worker) return this.end('The worker failed to install, or was unregistered')
-    const connection = new Connection(worker, () => this.end('The kill switch removed the worker'))
+    const connection = new Connection(worker, () => {
+      this.isSwitchedOff = true
+      this.end('The kill switch removed the worker')
+    })
     void connection.open().then(() => {
       if (this.#current?.alive || this.ended || worker.state === 'redundant') return connection.close()
       this.#current = connection

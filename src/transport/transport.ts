@@ -6,6 +6,7 @@ import type { PostedCall } from '../../common/protocol.js'
 import { redact } from '../../common/redact.js'
 import { ignore, unlessAborted } from '../../common/waiting.js'
 import type { Link } from '../link/link.js'
+import type { Partition } from '../partition.js'
 import type { Subscriptions } from '../subscriptions.js'
 import { post, type Abandoned } from './posted.js'
 import { sendWrite } from './write.js'
@@ -24,22 +25,31 @@ export interface Attempt extends Pick<PostedCall, 'id' | 'attempt' | 'madeAt' | 
 export class Transport {
   readonly #link: Link
   readonly #subscriptions: Subscriptions
+  readonly #partition: Partition
   /** Taken now, as an app may go on to install `client.fetch` as the global `fetch`. */
   readonly #fetch = fetch.bind(globalThis)
   readonly #abandoned: Abandoned = new FinalizationRegistry(reader => void reader.cancel().catch(ignore))
 
-  constructor(link: Link, subscriptions: Subscriptions) {
+  constructor(link: Link, subscriptions: Subscriptions, partition: Partition) {
     this.#link = link
     this.#subscriptions = subscriptions
+    this.#partition = partition
   }
 
   /** The response, if the cache has one that takes no network request. */
   async probe(attempt: Attempt): Promise<Response | undefined> {
     if (!canPost(attempt.request) || isWrite(attempt.request.method)) return
-    return (await this.#post(attempt, { ...describe(attempt), probe: true }))?.value
+    return this.#partition.guard(attempt, async guarded => {
+      const reply = await this.#post(guarded, { ...describe(guarded), probe: true })
+      return reply?.value
+    })
   }
 
-  async send(attempt: Attempt): Promise<Response> {
+  send(attempt: Attempt): Promise<Response> {
+    return this.#partition.guard(attempt, guarded => this.#send(guarded))
+  }
+
+  async #send(attempt: Attempt): Promise<Response> {
     const { request, signal } = attempt
     signal?.throwIfAborted()
     const direct = () =>

@@ -18,13 +18,14 @@ export class FetchEvents {
   readonly navigations = new Navigations()
   readonly #pipeline: Pipeline
   readonly #precache: RunningPrecache | undefined
-  readonly #handoffs = new Handoffs()
+  readonly #handoffs: Handoffs
   readonly #idPrefix = Math.random().toString(36).slice(2, 10)
   #calls = 0
 
   constructor(pipeline: Pipeline, precache?: RunningPrecache) {
     this.#precache = precache
     this.#pipeline = pipeline
+    this.#handoffs = new Handoffs(pipeline.services.users)
   }
 
   /** The response, or `undefined` if the request is to be left to the browser. */
@@ -64,9 +65,16 @@ export class FetchEvents {
   }
 
   #read(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
-    const { request, url, route } = routed
-    const handedOff = this.#handoffs.take(event, url.href)
-    if (handedOff) return Promise.resolve(toResponse(handedOff))
+    const handedOff = this.#handoffs.take(event, routed.url.href)
+    if (!handedOff) return this.#readAnew(event, routed)
+    return handedOff.then(answer => {
+      if (answer) return toResponse(answer)
+      return this.#readAnew(event, routed) ?? fetch(routed.request)
+    })
+  }
+
+  #readAnew(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
+    const { request, route } = routed
     if (route?.strategy) return this.#answer(event, routed)
     // Left to the browser, a preloaded navigation would reach the server twice.
     if (request.mode === 'navigate' && this.navigations.preload) {
@@ -88,19 +96,23 @@ export class FetchEvents {
         // The event is over. The work goes on for as long as the worker happens to live.
       }
     }
+    const trace = this.#trace(routed)
+    const madeAt = Date.now()
+    const user = this.#pipeline.identify(trace, madeAt)
     const answer = (await this.#pipeline.answer({
       ...routed,
-      trace: this.#trace(routed),
+      trace,
       cache: request.cache,
       strategy: route?.strategy,
-      madeAt: Date.now(),
+      madeAt,
+      user,
       waitUntil,
       event,
     }))!
     const { native, finalUrl, learnRedirect } = answer
     if (learnRedirect) this.navigations.expectTarget(event, learnRedirect)
     if (native || !finalUrl || finalUrl === url.href) return toResponse(answer)
-    this.#handoffs.offer(event, finalUrl, answer)
+    this.#handoffs.offer(event, finalUrl, answer, user)
     return Response.redirect(finalUrl)
   }
 }

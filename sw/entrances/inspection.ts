@@ -7,6 +7,8 @@ import { assess } from '../policy/freshness.js'
 import { bodyOf } from '../store/bodies.js'
 import { totalOf } from '../store/ledger.js'
 import { factsOf, isRecord, prefixOf, urlOf, type EntryRecord } from '../store/record.js'
+import { dependsOnCookies, owns } from '../users/owner.js'
+import type { KnownUser } from '../users/user.js'
 
 const PAGE_SIZE = 250
 
@@ -15,18 +17,27 @@ export function inspection(
   { services, router }: Pipeline,
   maxBytes: number,
 ): Pick<WorkerApi, 'stats' | 'entries' | 'routes' | 'explain' | 'body'> {
-  const { store } = services
-  const isVisible = (record: unknown): record is EntryRecord =>
-    isRecord(record) && record.partition === store.validity.partition
+  const { store, users, emitter } = services
 
-  function describe(record: EntryRecord): CacheEntry {
+  /** The sound records that are the current user's. Ask after reading them, as the user may change meanwhile. */
+  async function visibleOf(found: unknown[]): Promise<CacheEntry[]> {
+    const user = await users.identify()
+    if (!user.isKnown && user.fault) throw user.fault as Error
+    if (!user.isKnown) return []
+    const records = found.filter(isRecord).filter(({ id }) => owns(user, id))
+    return records.map(record => describe(record, user))
+  }
+
+  function describe(record: EntryRecord, user: KnownUser): CacheEntry {
     const { id, partition, route, status, bytes, bodyBytes, receivedAt, usedAt, rank } = record
     const strategy = router.routes.find(({ name }) => name === route)?.strategy
-    const { ageSeconds, lifetimeSeconds } = assess(strategy ?? {}, factsOf(record), Date.now())
+    const { ageSeconds, lifetimeSeconds, directives } = assess(strategy ?? {}, factsOf(record), Date.now())
+    const isPrivate = directives.has('private') || directives.has('no-store')
     const derived = {
       url: urlOf(id),
       variant: id.slice(prefixOf(id).length),
       headers: redact(record.headers),
+      privateWithoutPartition: isPrivate && !user.isToldApart && dependsOnCookies(id),
     }
     return {
       id,
@@ -46,6 +57,8 @@ export function inspection(
 
   return {
     async stats() {
+      // An open panel asks each second, and so hears of a new cookie in a browser that reports none.
+      await users.identify()
       const { usage, counts } = await store.flush()
       return { ...totalOf(usage), maxBytes, ...counts }
     },
@@ -54,7 +67,7 @@ export function inspection(
       const page = await store.disk.use(database =>
         database.getAll('entries', IDBKeyRange.lowerBound(after, true), PAGE_SIZE),
       )
-      return { entries: page.filter(isVisible).map(describe), next: page[PAGE_SIZE - 1]?.id }
+      return { entries: await visibleOf(page), next: page[PAGE_SIZE - 1]?.id }
     },
     async routes() {
       const { usage } = await store.flush()
@@ -71,9 +84,10 @@ export function inspection(
     async explain(url) {
       const routed = router.find(new Request(url))
       const { name, strategy } = routed.route ?? {}
-      const { action, reason } = (
-        await makePlan(services, { ...routed, cache: 'default', strategy, madeAt: Infinity })
-      ).decision
+      const trace = { fault: (error: unknown) => emitter.fault(error, url) }
+      const user = users.identify()
+      const { decision } = await makePlan(services, { ...routed, cache: 'default', strategy, user, trace })
+      const { action, reason } = decision
       return { route: name, strategy: strategy?.name, action, reason }
     },
     async body(id) {
@@ -82,9 +96,9 @@ export function inspection(
         store.disk.use(database => database.get('entries', id)),
         store.disk.bodies.find(id),
       ])
-      if (!isVisible(record)) return
+      if (!isRecord(record)) return
       const body = await bodyOf(found, record)
-      if (body && !(body instanceof Response))
+      if (body && !(body instanceof Response) && (await users.owns(id)))
         return new Blob([body], { type: factsOf(record).headers.get('content-type') ?? '' })
     },
   }

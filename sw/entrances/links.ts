@@ -40,10 +40,17 @@ export class Links {
     if (message?.freshet === 'lease') event.waitUntil(this.#lease(message.link))
     if (!message?.freshet && message?.type === 'SKIP_WAITING' && self.registration.waiting) takeOver()
     if (message?.freshet === 'yield') this.#yield()
+    if (message?.freshet === 'partition') event.waitUntil(this.#changePartition(message))
     if (message?.freshet !== 'connect' || !port) return
     this.#connect(message.link, (event.source as Client).id, port)
     // This fails while the worker is still installing, and then its activation claims the page.
     if (message.claim) event.waitUntil(self.clients.claim().catch(ignore))
+  }
+
+  /** The page hears the outcome over its port, and the store reports its own faults. */
+  async #changePartition({ scope, change }: WorkerMessage & { freshet: 'partition' }): Promise<void> {
+    if (scope && scope !== self.registration.scope) return
+    await Promise.allSettled([within(this.#pipeline.services.users.change(change), MAX_ORDER_MS)])
   }
 
   #yield(): void {
@@ -70,7 +77,7 @@ export class Links {
   }
 
   #connect(id: string, clientId: string, port: MessagePort): void {
-    const { store, emitter, network } = this.#pipeline.services
+    const { store, users, emitter, network } = this.#pipeline.services
     const work = new Set<Promise<unknown>>()
     const track = (promise: Promise<unknown>) => {
       const settled: Promise<unknown> = promise.catch(ignore).then(() => work.delete(settled))
@@ -92,6 +99,12 @@ export class Links {
       cancelAll()
       port.close()
     }
+    const flush = async () => {
+      await store.flush()
+      // Changes of user, and the events of evictions, wait for this too.
+      await users.identify()
+      await emitter.drained()
+    }
     const api: WorkerApi = {
       ...calls,
       ...inspection(this.#pipeline, this.#maxBytes),
@@ -99,7 +112,7 @@ export class Links {
       close,
       listen: type => emitter.listen(type),
       simulate: switches => network.switchboard.set(id, clientId, switches),
-      flush: () => order(store.flush().then(() => emitter.drained())),
+      flush: () => order(flush()),
       evictAll: () => order(store.remove([EVERYTHING], 'deleted').then(ignore)),
       delete: async match => {
         const target =
@@ -113,13 +126,7 @@ export class Links {
           ),
         )
       },
-      setPartition: (partition, erase, madeAt) =>
-        order(
-          store.setPartition(partition, erase, madeAt, () => {
-            emitter.generation++
-            emitter.emit('partitionChanged', () => ({ partition, reason: 'setPartition was called' }))
-          }),
-        ),
+      setPartition: (name, erase, madeAt, id) => order(users.change({ name, erase, madeAt, id })),
     }
     this.#links.set(id, { clientId, work, close })
     expose(api, port)

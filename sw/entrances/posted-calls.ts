@@ -60,6 +60,7 @@ export function postedCalls(
           cache,
           strategy,
           madeAt,
+          user: pipeline.identify(trace, madeAt),
           probe,
           signal,
           waitUntil: track,

@@ -10,7 +10,7 @@ const RECHECK_MS = 1000
 
 /** Sends events, in batches, to the pages that listen. They say so by holding a Web Lock for each type. */
 export class Emitter {
-  /** Rises when the partition changes. Calls from before then are no longer reported. */
+  /** Rises when the user changes. Calls from before then are no longer reported. */
   generation = 0
   readonly #scope: string
   #channel: BroadcastChannel | undefined
@@ -51,6 +51,15 @@ export class Emitter {
   fault(error: unknown, url = ''): void {
     const { name = 'Error', message = String(error) } = error instanceof Error ? error : {}
     this.emit('cacheError', () => ({ url, cause: name, reason: message }))
+  }
+
+  /** What is buffered goes at once, so that none of it reaches a listener that the next user adds. */
+  changeUser(partition: string | null, reason: string): void {
+    this.generation++
+    // A change can get here ahead of the listener that a page added just before it.
+    this.listen('partitionChanged')
+    this.emit('partitionChanged', () => ({ partition, reason }))
+    this.#send()
   }
 
   /** Resolves when the events so far have gone. */

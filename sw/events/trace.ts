@@ -21,7 +21,7 @@ export class Trace {
   readonly startedAt = performance.now()
   strategy: string | undefined
   readonly #emitter: Emitter
-  readonly #generation: number
+  #generation: number
   readonly #identity: CallIdentity
   readonly #routed: Routed
   #state: 'new' | 'started' | 'ended' = 'new'
@@ -36,6 +36,22 @@ export class Trace {
   /** Whether anyone will hear how the body ends. */
   get isWatched(): boolean {
     return this.#emitter.wants('callEnd') || this.#emitter.wants('callFailed')
+  }
+
+  /** Finding out a call's user can show a change of user, which the call then comes after. */
+  belongToCurrentUser(): void {
+    this.#generation = this.#emitter.generation
+  }
+
+  /** For a call that was made for an earlier user. */
+  mute(): void {
+    this.#generation = -1
+  }
+
+  /** The URL is left out once the user has changed. */
+  fault(error: unknown): void {
+    const isCurrent = this.#generation === this.#emitter.generation
+    this.#emitter.fault(error, isCurrent ? this.#routed.url.href : undefined)
   }
 
   /** Held back until the call is known to go ahead, as a probe may not. */

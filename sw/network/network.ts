@@ -27,6 +27,10 @@ export class Network {
     performance.addEventListener?.('resourcetimingbufferfull', () => performance.clearResourceTimings())
   }
 
+  get hasInterceptors(): boolean {
+    return this.#interceptors.length > 0
+  }
+
   async send(request: Request, { signal, event, around }: SendOptions): Promise<Received> {
     if (this.switchboard.isSet) await this.switchboard.apply()
     let raw: Response | undefined

@@ -34,3 +34,9 @@ export function outgoing(
   if (validator || init.mode) init.redirect = 'manual'
   return new Request(request, init)
 }
+
+/** The request, made so that the browser neither uses nor validates its own copy, and replaces it. */
+export function pastBrowserCache(request: Request): Request {
+  const { referrer, referrerPolicy } = request
+  return new Request(request, { referrer, referrerPolicy, cache: 'reload' })
+}

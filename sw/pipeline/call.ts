@@ -6,6 +6,7 @@ import type { Strategy } from '../policy/strategy.js'
 import type { Routed } from '../routing/router.js'
 import type { Body } from '../store/body.js'
 import type { EntryRecord } from '../store/record.js'
+import type { User } from '../users/user.js'
 import type { Plan } from './plan.js'
 
 /** One request on its way through the pipeline, from either entrance. */
@@ -15,6 +16,8 @@ export interface Call extends Routed {
   /** The route's, unless the call brings its own. */
   strategy: Strategy | undefined
   madeAt: number
+  /** As of the call's start. Only a call that may use the cache waits for it. */
+  user: Promise<User>
   /** Keeps the worker alive for work that goes on behind the answer. */
   waitUntil: (work: Promise<unknown>) => void
   /** Only posted calls have one: a fetch event's signal never fires. */

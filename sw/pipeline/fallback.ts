@@ -14,11 +14,7 @@ export function answerFromElsewhere(call: Call, response: Response, reason: stri
 }
 
 /** The route's fallback for a read that the network failed. Any other error is thrown again. */
-export async function fallBack(
-  { precached, emitter }: Services,
-  call: Call,
-  error: unknown,
-): Promise<Answer> {
+export async function fallBack({ precached }: Services, call: Call, error: unknown): Promise<Answer> {
   const { request, url, route } = call
   const fallback = route?.fallback
   if (!fallback || !(error instanceof NetworkError)) throw error
@@ -30,7 +26,7 @@ export async function fallBack(
       throw new Error(`The fallback of ${route.name} is not precached, or is no Response`)
     return answerFromElsewhere(call, response, "the network failed; the route's fallback", true)
   } catch (fault) {
-    emitter.fault(fault, url.href)
+    call.trace.fault(fault)
     throw error
   }
 }

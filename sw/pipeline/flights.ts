@@ -1,12 +1,13 @@
 import { ignore, unlessAborted } from '../../common/waiting.js'
 import type { Received } from '../network/network.js'
-import { canValidate, outgoing } from '../network/outgoing.js'
+import { canValidate } from '../network/outgoing.js'
 import { decide } from '../policy/decide.js'
 import { assess } from '../policy/freshness.js'
 import { hasOwnCondition, validatorOf, type Validator } from '../policy/validators.js'
 import type { Call } from './call.js'
 import { Landing, type Arrival } from './landing.js'
-import { doubtAbout, refusalOf, type Access, type Plan, type Services } from './plan.js'
+import { doubtAbout, hasUnknownCookies, refusalOf, type Access, type Plan, type Services } from './plan.js'
+import { sendRead } from './send-read.js'
 import { fits } from './variant.js'
 
 /** One network request, and the calls that wait for it. It is aborted when the last one has left. */
@@ -52,10 +53,13 @@ export interface Seat {
 const MAX_UNSHAREABLE = 256
 
 /** The validator to send for a call, if the worker is to do the validating. */
-export function validatorFor({ request, url }: Call, { stored, decision }: Plan): Validator | undefined {
+export function validatorFor(
+  { request, url }: Call,
+  { stored, decision, access }: Plan,
+): Validator | undefined {
   const validates = stored && decision.action !== 'fetch' && !hasOwnCondition(request.headers)
   return validates && canValidate(request, url.origin === location.origin)
-    ? validatorOf(stored.response)
+    ? validatorOf(stored.response, hasUnknownCookies(stored.record, access!.user))
     : undefined
 }
 
@@ -96,13 +100,18 @@ export class Flights {
     }
   }
 
-  async #share(flight: Flight, call: Call, { strategy, demands, key }: Access): Promise<Seat | undefined> {
+  async #share(
+    flight: Flight,
+    call: Call,
+    { strategy, demands, user, key }: Access,
+  ): Promise<Seat | undefined> {
     const { validity } = this.#services.store
     const wantsItsOwn = demands.reload || demands.mode === 'no-cache' || demands.directives.has('no-cache')
     if (
       wantsItsOwn ||
       flight.isAborted ||
-      validity.isVoid(flight.access!.ticket, key) ||
+      flight.access!.user !== user ||
+      validity.isOutdated(flight.access!.ticket, key) ||
       validity.isFenced(key)
     )
       return
@@ -112,7 +121,7 @@ export class Flights {
     const { entry, recording, confirmed } = arrival
     if (
       entry &&
-      !doubtAbout(entry.record) &&
+      !doubtAbout(entry.record, user) &&
       !refusalOf(strategy, entry.facts) &&
       (await fits(call.request, entry.record, entry.facts))
     ) {
@@ -143,35 +152,18 @@ export class Flights {
     if (prefix && this.#open.get(prefix) === flight) this.#open.delete(prefix)
   }
 
-  async #fly(call: Call, plan: Plan, signal: AbortSignal, received?: Received): Promise<Arrival> {
+  async #fly(call: Call, plan: Plan, signal: AbortSignal, adopted?: Received): Promise<Arrival> {
     const { store, network } = this.#services
-    const { request, url, cache, strategy, event, hooks } = call
     const { access, stored, decision } = plan
     const validator = validatorFor(call, plan)
-    const sending = {
-      sentAt: Date.now(),
-      fenced: !!access && store.validity.isFenced(access.key),
-      conditional: !!validator,
-      signal,
-    }
-    if (!received) {
-      store.upkeep.count('networkCount')
-      const isSameOrigin = url.origin === location.origin
-      const send = (sent: Request) =>
-        network.send(sent, {
-          signal: event && sent === request ? undefined : signal,
-          event,
-          around: hooks?.send,
-        })
-      // A call that no strategy takes is sent as `fetch` would send it.
-      received = await send(strategy ? outgoing(request, isSameOrigin, cache, validator) : request)
-      if (received.type === 'opaqueredirect' && request.redirect !== 'manual') {
-        sending.conditional = false
-        received = await send(request.mode === 'no-cors' ? request : outgoing(request, isSameOrigin, cache))
-      }
-    }
-    return access
-      ? new Landing(this.#services, call, access, stored, sending, received).land()
-      : { received, verdict: { notStored: decision.reason } }
+    const sentAt = Date.now()
+    const fenced = !!access && store.validity.isFenced(access.key)
+    if (!adopted) store.upkeep.count('networkCount')
+    const { received, conditional, notStored } = adopted
+      ? { received: adopted, conditional: !!validator }
+      : await sendRead(network, call, plan, validator, signal)
+    if (!access || notStored) return { received, verdict: { notStored: notStored ?? decision.reason } }
+    const sending = { sentAt, fenced, conditional, signal }
+    return new Landing(this.#services, call, access, stored, sending, received).land()
   }
 }

@@ -8,6 +8,7 @@ import { isSameRepresentation } from '../policy/validators.js'
 import { lengthOf, type Body } from '../store/body.js'
 import { factsOf, OPAQUE_BYTES, sizeOf, type EntryRecord } from '../store/record.js'
 import { INVALIDATED, MAX_VARIANTS, TOO_MANY_VARIANTS } from '../store/batch.js'
+import { USER_CHANGED } from '../users/user.js'
 import type { Answer, Call, Verdict } from './call.js'
 import { newRecord } from './new-record.js'
 import { refusalOf, type Access, type Services, type Stored } from './plan.js'
@@ -68,10 +69,10 @@ export class Landing {
     const { request } = this.#call
     try {
       if (status === 304 || status === 206 || request.method === 'HEAD') await this.#landPartial()
-      else if (type === 'opaqueredirect') this.#landRedirect()
+      else if (type === 'opaqueredirect') await this.#landRedirect()
       else await this.#landWhole()
     } catch (error) {
-      this.#services.emitter.fault(error, this.#call.url.href)
+      this.#call.trace.fault(error)
       arrival.verdict.notStored = FAULT
     }
     return arrival
@@ -111,15 +112,15 @@ export class Landing {
     const refusal = record.id === stored.record.id ? this.#refuse(facts) : 'Vary has changed'
     arrival.verdict.notStored = refusal
     if (refusal) this.#supersede()
-    else arrival.saved = this.#put(record)
+    else if (await this.#isSameUser()) arrival.saved = this.#put(record)
   }
 
-  #landRedirect(): void {
+  async #landRedirect(): Promise<void> {
     const arrival = this.#arrival
     const { validity } = this.#services.store
     arrival.verdict.notStored = 'a redirect hides its status and target'
-    if (this.#call.request.mode !== 'navigate' || validity.isVoid(this.#access.ticket, this.#access.key))
-      return
+    if (this.#call.request.mode !== 'navigate' || !(await this.#isSameUser())) return
+    if (validity.isOutdated(this.#access.ticket, this.#access.key)) return
     if (this.#stored?.record.type !== 'opaqueredirect') this.#supersede()
     // Superseding has voided the call's own ticket.
     const ticket = validity.ticket()
@@ -165,7 +166,8 @@ export class Landing {
     if (verdict.notStored) return void (supersedes(status) && this.#supersede())
 
     if (isOpaque) {
-      arrival.saved = this.#put({ ...record, bodyBytes: OPAQUE_BYTES }, response.clone())
+      if (await this.#isSameUser())
+        arrival.saved = this.#put({ ...record, bodyBytes: OPAQUE_BYTES }, response.clone())
       return
     }
     let saved: Promise<Body | undefined> | undefined
@@ -177,7 +179,9 @@ export class Landing {
         verdict.notStored = 'its body is shorter than its Content-Length'
       } else if (strategy.shouldCache && !(await this.#approves(strategy.shouldCache, body))) {
         verdict.notStored = 'shouldCache refused it'
-      } else saved = this.#put({ ...record, bodyBytes: lengthOf(body) }, body)
+      } else if (await this.#isSameUser()) {
+        saved = this.#put({ ...record, bodyBytes: lengthOf(body) }, body)
+      }
     }
     arrival.entry = { record, facts }
     arrival.recording = new Recording(
@@ -197,8 +201,15 @@ export class Landing {
         Object.defineProperty(copy, 'url', { value: received.finalUrl ?? this.#call.url.href }),
       )
     } catch (error) {
-      this.#services.emitter.fault(error, this.#call.url.href)
+      this.#call.trace.fault(error)
     }
+  }
+
+  /** Across a change of user, the cookies that the request went with may be either one's. */
+  async #isSameUser(): Promise<boolean> {
+    const isSame = await this.#services.users.isCurrent(this.#access.user)
+    if (!isSame) this.#arrival.verdict.notStored = USER_CHANGED
+    return isSame
   }
 
   #refuse(facts: ResponseFacts): string | undefined {
@@ -210,11 +221,11 @@ export class Landing {
   }
 
   async #put(record: EntryRecord, body?: Body, ticket = this.#access.ticket): Promise<Body | undefined> {
-    const { store, emitter } = this.#services
+    const { store } = this.#services
     const { key } = this.#access
     const { verdict } = this.#arrival
     const put = async (kept: EntryRecord, content?: Body) =>
-      store.validity.isVoid(ticket, key)
+      store.validity.isOutdated(ticket, key)
         ? INVALIDATED
         : store.put({
             ticket,
@@ -223,10 +234,10 @@ export class Landing {
             body: content,
             replaces: this.#stored?.record.id,
           })
-    const { hooks, url } = this.#call
+    const { hooks, trace } = this.#call
     verdict.notStored = await (hooks && body ? hooks.save(record, body, put) : put(record, body)).catch(
       (error: unknown) => {
-        emitter.fault(error, url.href)
+        trace.fault(error)
         return FAULT
       },
     )

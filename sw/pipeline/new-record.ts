@@ -9,7 +9,7 @@ import { variantId, variantValue } from './variant.js'
 /** The record for a response that has just come. Its sizes and rank are filled in when it is stored. */
 export async function newRecord(
   { request, route }: Call,
-  { key, ticket }: Access,
+  { key, ticket, user }: Access,
   { sentAt, fenced }: Pick<EntryRecord, 'sentAt' | 'fenced'>,
   { status, statusText, type, finalUrl, headers: list }: ResponseHead,
 ): Promise<EntryRecord> {
@@ -20,7 +20,7 @@ export async function newRecord(
   return {
     id: key.prefix + variantId({ type, vary }),
     alias: key.urls[1],
-    partition: ticket.partition,
+    partition: user.partition,
     route: route?.name ?? '',
     status,
     statusText,

@@ -1,8 +1,10 @@
 import { isWrite } from '../../common/http.js'
 import type { Bytes } from '../../common/protocol.js'
-import { digest } from '../routing/key.js'
+import type { Trace } from '../events/trace.js'
 import type { Router } from '../routing/router.js'
 import { lengthOf } from '../store/body.js'
+import { digest } from '../store/digest.js'
+import { USER_CHANGED, type User } from '../users/user.js'
 import { withVerdict } from './answers.js'
 import type { Answer, Call, Middleware } from './call.js'
 import { answerFromElsewhere, fallBack } from './fallback.js'
@@ -24,6 +26,14 @@ export class Pipeline {
     this.router = router
     this.#reader = new Reader(services)
     this.writer = new Writer(services, router, this.#reader)
+  }
+
+  /** The user of a call that is about to begin, who alone is to hear its events. */
+  async identify(trace: Trace, madeAt: number): Promise<User> {
+    const user = await this.services.users.identify(madeAt)
+    if (user.isKnown) trace.belongToCurrentUser()
+    else if (user.reason === USER_CHANGED) trace.mute()
+    return user
   }
 
   /** `undefined` answers a probe that would need the network. */
@@ -62,7 +72,7 @@ export class Pipeline {
     try {
       isQuery = route.isQuery({ request, url, body: await body.text() }) === true
     } catch (error) {
-      this.services.emitter.fault(error, url.href)
+      call.trace.fault(error)
     }
     if (!isQuery) return this.writer.proxy(call)
     const bodyDigest = await digest(new Blob([`${request.headers.get('content-type')}\n`, body]))

@@ -53,8 +53,11 @@ export class Reader {
 
   /** Storage that was too slow to wait for is all that is left when the network fails too. */
   async #askStoreAgain(call: Call): Promise<Answer | undefined> {
-    await this.#services.store.patience.recovery()
-    const { decision, stored } = await makePlan(this.#services, call)
+    const { store, users } = this.#services
+    await Promise.all([store.patience.recovery(), users.patience.recovery()])
+    const first = await call.user
+    const user = first.isKnown ? call.user : users.identify(call.madeAt)
+    const { decision, stored } = await makePlan(this.#services, { ...call, user })
     const { action, reason } = decision
     if (!stored || !(action === 'serve' || (action === 'validate' && decision.fallback))) return
     return this.#hit(call, stored, {
@@ -81,24 +84,27 @@ export class Reader {
     const reason = validator ? `${decision.reason}; validated by ${validator.source}` : decision.reason
     if (validator) call.trace.emit('cacheConditionalHit', reason)
 
-    const isStillStored = () => !this.#services.store.validity.isVoid(access!.ticket, access!.key)
+    const { store, users } = this.#services
+    const isStillStored = async () =>
+      (await users.isCurrent(access!.user)) && !store.validity.isOutdated(access!.ticket, access!.key)
     const standIn = (cause: string, account?: Partial<Account>) =>
       this.#hit(call, stored, { reason: `${decision.reason}; ${cause}`, stale: true, ...account })
     const boarding = this.#flights.board(call, plan)
     let seat: Seat
     try {
-      if (timeoutMs !== undefined && !(await within(boarding, timeoutMs)) && isStillStored()) {
+      if (timeoutMs !== undefined && !(await within(boarding, timeoutMs)) && (await isStillStored())) {
         this.#finishBehind(call, stored, boarding)
         return standIn(`no answer within ${timeoutMs} ms`)
       }
       seat = await boarding
     } catch (error) {
-      if (fallback && error instanceof NetworkError && isStillStored()) return standIn('the network failed')
+      if (fallback && error instanceof NetworkError && (await isStillStored()))
+        return standIn('the network failed')
       throw error
     }
 
     const { status } = seat.arrival.received
-    if (fallback === 'error' && status >= 500 && isStillStored()) {
+    if (fallback === 'error' && status >= 500 && (await isStillStored())) {
       seat.stream?.cancel().catch(ignore)
       return standIn(`the server answered ${status}`, { forwarded: 'stale', networkStatus: status })
     }

@@ -1,6 +1,6 @@
 import { isInPreferredLanguage, isPlain, selectingValue } from '../policy/vary.js'
 import type { ResponseFacts } from '../policy/strategy.js'
-import { digest } from '../routing/key.js'
+import { digest } from '../store/digest.js'
 import type { EntryRecord } from '../store/record.js'
 
 /** Any header may hold a credential, so all but a harmless few are kept as digests. */

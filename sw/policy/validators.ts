@@ -15,9 +15,16 @@ const VALIDATORS = [
   ['Date', 'if-modified-since'],
 ] as const
 
-/** The best validator that a stored response has. A redirect may lead elsewhere next time, so it has none. */
-export function validatorOf({ headers, redirected }: ResponseFacts): Validator | undefined {
-  for (const [source, header] of redirected ? [] : VALIDATORS) {
+/**
+ * The best validator that a stored response has. A redirect may lead elsewhere next time, so it has none.
+ * @param mayBeOtherVariant A date cannot tell which variant is held, so only a tag will do (RFC 9111 §4.3.1).
+ */
+export function validatorOf(
+  { headers, redirected }: ResponseFacts,
+  mayBeOtherVariant = false,
+): Validator | undefined {
+  if (redirected) return
+  for (const [source, header] of mayBeOtherVariant ? VALIDATORS.slice(0, 1) : VALIDATORS) {
     const value = headers.get(source)
     if (value) return { source, header, value }
   }

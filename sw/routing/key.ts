@@ -1,13 +1,8 @@
 import { withoutFragment } from '../../common/http.js'
-import { ownerOf, type Key } from '../store/record.js'
+import type { Key } from '../store/record.js'
+import { ownerOf } from '../users/owner.js'
+import type { KnownUser } from '../users/user.js'
 import type { Route, RouteContext } from './route.js'
-
-/** 128 bits of SHA-256, in hex. */
-export async function digest(data: string | Blob): Promise<string> {
-  const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : await data.arrayBuffer()
-  const hash = new Uint8Array(await crypto.subtle.digest('SHA-256', bytes), 0, 16)
-  return Array.from(hash, byte => byte.toString(16).padStart(2, '0')).join('')
-}
 
 /** The URL that a route files a request under. */
 export function filedUrl(route: Route | undefined, context: RouteContext): string {
@@ -45,17 +40,12 @@ export function filedUrl(route: Route | undefined, context: RouteContext): strin
 export async function keyOf(
   route: Route | undefined,
   context: RouteContext,
-  partition: string | null,
+  user: KnownUser,
   bodyDigest?: string,
 ): Promise<Key> {
   const { request, url } = context
   const filed = filedUrl(route, context)
-  const authorization = request.headers.get('authorization')
-  let owner =
-    partition !== null ? ownerOf(partition) : authorization ? `a=${await digest(authorization)},` : ''
-  // A request that goes with cookies and one that goes without have different users.
-  if (request.credentials === (url.origin === location.origin ? 'omit' : 'include'))
-    owner += `${request.credentials},`
+  let owner = await ownerOf(user, request, url)
   if (bodyDigest) owner += `q=${bodyDigest},`
   return { prefix: `${filed} ${owner} `, urls: filed === url.href ? [filed] : [filed, url.href] }
 }

@@ -19,10 +19,8 @@ export interface Fence {
   proxied?: string
 }
 
-/** The one record that is not an entry. Its size does not grow with their number. */
+/** The one record that is not an entry. Its size does not grow with their number. `users/` adds fields to it. */
 export interface State {
-  partition: string | null
-  partitionSetAt: number
   fences: Fence[]
   /** Changes with every invalidation, so that a worker can tell if another has made one. */
   stamp: string
@@ -57,8 +55,6 @@ export type Database = IDBPDatabase<Schema>
 export const noCounts = (): Counts => ({ requestCount: 0, hitCount: 0, networkCount: 0 })
 
 export const emptyState = (): State => ({
-  partition: null,
-  partitionSetAt: 0,
   fences: [],
   stamp: '',
   rank: 0,
@@ -70,14 +66,14 @@ export const emptyState = (): State => ({
 
 export function isState(value: unknown): value is State {
   try {
-    const { partition, fences, rank, usage, counts, unsettled, audit } = value as State
+    const { fences, rank, usage, counts, unsettled, audit } = value as State
     const totals = [...usage.values(), ...audit.usage.values()].flatMap(({ bytes, entries }) => [
       bytes,
       entries,
     ])
     return (
       [rank, counts.requestCount, counts.hitCount, counts.networkCount, ...totals].every(Number.isFinite) &&
-      [partition ?? '', audit.after, ...unsettled].every(text => typeof text === 'string') &&
+      [audit.after, ...unsettled].every(text => typeof text === 'string') &&
       fences.every(({ targets }) => Array.isArray(targets))
     )
   } catch {

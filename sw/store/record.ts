@@ -37,14 +37,6 @@ export interface EntryRecord extends ResponseHead {
 export const urlOf = (id: string): string => id.slice(0, id.indexOf(' '))
 export const prefixOf = (id: string): string => id.slice(0, id.indexOf(' ', id.indexOf(' ') + 1) + 1)
 
-/** How an id's owner begins, for a partition that is set. */
-export const ownerOf = (partition: string): string => `p=${encodeURIComponent(partition)},`
-
-export function isInPartition(id: string, partition: string | null): boolean {
-  const owner = id.slice(id.indexOf(' ') + 1)
-  return partition === null ? !owner.startsWith('p=') : owner.startsWith(ownerOf(partition))
-}
-
 /** Chromium pads each opaque response in the quota by a random 0 to 14 MiB, so as to hide its size. */
 export const OPAQUE_BYTES = 7 * 2 ** 20
 

@@ -2,23 +2,32 @@ import type { EvictionCause } from '../../common/events.js'
 import { ignore, within } from '../../common/waiting.js'
 import { Batch, type Write } from './batch.js'
 import type { Body } from './body.js'
-import { isState } from './database.js'
+import { isState, type State } from './database.js'
 import { Disk } from './disk.js'
 import { Entries } from './entries.js'
+import type { Ledger } from './ledger.js'
 import type { Entry } from './memory-tier.js'
 import { Patience, PATIENCE_MS, stalledError } from './patience.js'
-import { isInPartition, urlOf, type EntryRecord, type Key } from './record.js'
-import { coversAny, EVERYTHING, type Target } from './target.js'
+import type { EntryRecord, Key } from './record.js'
+import { coversAny, startingWith, type Target } from './target.js'
 import { Upkeep, type Budgets } from './upkeep.js'
 import { Validity } from './validity.js'
 import { WriteNotes, type NotedWrite } from './write-notes.js'
 
 export interface StoreObserver {
   evicted(record: EntryRecord, cause: EvictionCause): void
-  /** `url` is given only if the entry concerned is in the current partition. */
-  fault(error: unknown, url?: string): void
+  /** `id` is that of the entry concerned, if there is one. */
+  fault(error: unknown, id?: string): void
   /** What a noted write invalidates. */
   targetsOf(write: NotedWrite): Target[]
+}
+
+/** Keeps fields of its own in the state record. */
+export interface StateSharer {
+  /** Called once, when the record has been read. */
+  read(state: State): void
+  /** Runs first in each transaction. `foreign` says that another worker has changed the store. */
+  write(ledger: Ledger, foreign: boolean): Promise<void>
 }
 
 /** The runtime cache. A lookup sees every write and removal that was asked for before it. */
@@ -30,6 +39,7 @@ export class Store {
   readonly notes: WriteNotes
   /** Proxied writes that an earlier life of the worker was sending when it died. */
   readonly interruptedWrites = new Set<string>()
+  stateSharer: StateSharer | undefined
 
   readonly #observer: StoreObserver
   readonly #entries: Entries
@@ -38,7 +48,6 @@ export class Store {
   #isInBurst = false
   #loading: Promise<void> | undefined
   #loaded = false
-  #switching: Promise<unknown> | undefined
   /** An invalidation could not be stored in any way, so nothing stored can be trusted. */
   #untrusted: unknown
 
@@ -46,29 +55,42 @@ export class Store {
     this.#observer = observer
     this.notes = new WriteNotes(scope)
     this.disk = new Disk(scope, {
-      prepare: (ledger, foreign) => {
+      prepare: async (ledger, foreign) => {
+        // What memory holds replaces the record's fences, so it must first take in any that it has not seen.
+        if (foreign || !this.#loaded) this.validity.adopt(ledger.state)
         if (foreign) {
-          this.validity.adopt(ledger.state)
           this.validity.outdate()
           this.#entries.forget()
         }
         this.validity.saveTo(ledger.state)
-        return this.upkeep.record(ledger)
+        await this.stateSharer?.write(ledger, foreign)
+        await this.upkeep.record(ledger)
       },
       closed: () => this.validity.outdate(),
       changed: id => this.#entries.forget(id),
-      evicted: (record, cause) =>
-        record.partition === this.validity.partition && observer.evicted(record, cause),
+      evicted: (record, cause) => observer.evicted(record, cause),
       fault: (error, id) => this.#fault(error, id),
     })
     this.#entries = new Entries(this.disk, this.patience, (error, id) => this.#fault(error, id))
     this.upkeep = new Upkeep(this.disk, budgets, error => observer.fault(error))
   }
 
-  /** Resolves once the partition and the fences are known. Rejects if storage fails or stalls. */
+  /** Resolves once the state record has been read, however long that takes. */
+  load(): Promise<void> {
+    return (this.#loading ??= this.#restore().catch((error: unknown) => {
+      this.#loading = undefined
+      throw error
+    }))
+  }
+
+  /** The same, but it rejects if storage stalls. */
   async ready(): Promise<void> {
-    if (this.#switching || !this.#loaded)
-      await this.patience.wait(Promise.all([this.#switching, this.#load()]))
+    if (!this.#loaded) await this.patience.wait(this.load())
+  }
+
+  /** The ids of all entries. */
+  ids(): Promise<string[]> {
+    return this.disk.use(database => database.getAllKeys('entries', startingWith('')))
   }
 
   /** The variants stored under a key. */
@@ -91,45 +113,23 @@ export class Store {
 
   /**
    * Removes what the targets cover, and keeps calls in flight from bringing it back. It also stores the
-   * partition and the fences. Resolves with the number of entries removed.
+   * fences. Resolves with the number of entries removed.
    */
   remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number> {
     if (targets.length) this.validity.outdate(targets)
     const join = () => this.#openBatch().remove({ targets, cause, only })
-    const done = (this.#loaded ? join() : this.#load().then(join)).catch((error: Error) => this.#wipe(error))
+    const done = (this.#loaded ? join() : this.load().then(join)).catch((error: Error) => this.#wipe(error))
     return this.#whilePending(({ urls }) => coversAny(targets, urls), done)
   }
 
-  /** Calls `changed` at the moment when the partition becomes another. */
-  async setPartition(
-    partition: string | null,
-    erase: boolean,
-    madeAt: number,
-    changed: () => void,
-  ): Promise<void> {
-    const { validity } = this
-    let saved: Promise<unknown> | undefined
-    const switching = (this.#switching = this.#load()
-      .catch(ignore)
-      .then(() => {
-        const left = validity.partition
-        const differs = partition !== left || !this.#loaded
-        if (differs) {
-          Object.assign(validity, { partition, partitionSetAt: madeAt })
-          changed()
-        }
-        if (differs || erase)
-          saved = this.remove(erase ? [EVERYTHING] : [], 'deleted', id => isInPartition(id, left))
-        if (this.#switching === switching) this.#switching = undefined
-      }))
-    await switching
-    await saved
+  /** Commits the state record, if need be at the price of all entries. */
+  async saveState(): Promise<void> {
+    await this.remove([], 'deleted')
   }
 
   /** Resolves, with the state, when all that was asked for so far is on disk. */
   async flush() {
-    await this.#load()
-    await this.#switching
+    await this.load()
     this.#batch?.hurry()
     await Promise.all(Array.from(this.#pending, ({ done }) => done))
     return this.upkeep.flush()
@@ -145,7 +145,7 @@ export class Store {
     await disk.bodies.clear().catch((error: unknown) => (this.#untrusted = error))
     this.#entries.forget()
     this.upkeep.suspect()
-    // The database is the only one to know the partition, until that has been read from it.
+    // The state record must not go until it has been read.
     if (!this.#loaded) throw cause
     await disk.enqueue(() => disk.recreate())
     return 0
@@ -168,13 +168,6 @@ export class Store {
     return work
   }
 
-  #load(): Promise<void> {
-    return (this.#loading ??= this.#restore().catch((error: unknown) => {
-      this.#loading = undefined
-      throw error
-    }))
-  }
-
   /** Reads the state, and invalidates for the writes that the worker's last life left unfinished. */
   async #restore(): Promise<void> {
     const { disk, validity } = this
@@ -185,6 +178,7 @@ export class Store {
     const state = isState(found) ? found : (await disk.enqueue(() => disk.change())).state
     disk.stamp = state.stamp
     validity.adopt(state)
+    this.stateSharer?.read(state)
     this.#loaded = true
     const finish = (id: string, targets: Target[]) => {
       validity.raise({ id, targets })
@@ -201,6 +195,6 @@ export class Store {
 
   #fault(error: unknown, id?: string): void {
     if ((error as Error).name === 'DataError') this.upkeep.suspect()
-    this.#observer.fault(error, id && isInPartition(id, this.validity.partition) ? urlOf(id) : undefined)
+    this.#observer.fault(error, id)
   }
 }

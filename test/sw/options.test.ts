@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { createClient } from '../../src/index.js'
 import {
   cacheFirst,
+  cookiePartition,
   createWorker,
   forceTtl,
   httpCache,
@@ -19,6 +20,13 @@ test.each([
   [() => createWorker({ maxBytes: -1 }), 'maxBytes must be a number above zero, not -1'],
   [() => createWorker({ maxBytes: '50' }), 'maxBytes must be a number above zero, not "50"'],
   [() => createWorker({ maxBytes: NaN }), 'maxBytes must be a number above zero, not NaN'],
+  [
+    () => createWorker({ partition: 'uid' }),
+    'partition must be the result of cookiePartition(name), not "uid"',
+  ],
+  [() => cookiePartition(), 'cookiePartition: name must be the name of a cookie'],
+  [() => cookiePartition(''), 'cookiePartition: name must be the name of a cookie'],
+  [() => cookiePartition('uid=7'), 'not "uid=7"'],
   [() => createWorker({}), 'must be called in a service worker'],
   [route({ match: 'api/*' }), 'routes[0]: match: the pattern "api/*" must start with "/"'],
   [route({ match: '/images/*.png' }), 'has the invalid segment "*.png"'],

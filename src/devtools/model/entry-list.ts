@@ -1,5 +1,6 @@
 import type { CacheEntry, Client } from '../../index.js'
 import { messageOf } from '../format.js'
+import { exposedRoutesOf, type ExposedRoute } from './exposed-routes.js'
 
 export const MAX_ENTRIES = 50_000
 
@@ -18,6 +19,7 @@ export const timeLeftOf = (entry: ListedEntry): number =>
 export class EntryList {
   /** Absent until the first listing is in. */
   entries: ListedEntry[] | undefined
+  exposedRoutes: ExposedRoute[] = []
   error: string | undefined
   readonly #client: Client
   #listings = 0
@@ -49,6 +51,7 @@ export class EntryList {
     entries.toSorted((a, b) => a.rank - b.rank).forEach((entry, index) => (entry.place = index + 1))
     this.error = error
     if (!error) this.entries = entries
+    this.exposedRoutes = exposedRoutesOf(this.entries ?? [])
     // However large the cache, listing it takes at most a fifth of the worker's time.
     this.#restsUntil = performance.now() + (performance.now() - startedAt) * 4
   }
@@ -58,5 +61,6 @@ export class EntryList {
     this.#listings++
     this.#restsUntil = 0
     this.entries = this.error = undefined
+    this.exposedRoutes = []
   }
 }

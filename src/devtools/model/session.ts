@@ -3,6 +3,7 @@ import { messageOf } from '../format.js'
 import { CallLog } from './call-log.js'
 import type { EventOfCall, Outcome } from './call.js'
 import { EntryList } from './entry-list.js'
+import { mayHaveStoredPrivateAnswer, type ExposedRoute } from './exposed-routes.js'
 import { Figures } from './figures.js'
 import { WorkerStatus } from './worker-status.js'
 
@@ -41,7 +42,13 @@ export interface View {
   entrySort: Sort
   selectedEntry?: string
   triedUrl: string
+  /** How to keep users apart is shown in place of the tab's view. */
+  showsUsersHelp?: boolean
   notice?: { text: string; isError?: boolean }
+}
+
+function describeChange({ partition, reason }: FreshetEvents['partitionChanged']): string {
+  return partition === null ? `The user has changed: ${reason}` : `The partition is now “${partition}”`
 }
 
 /** All that one mounted panel knows, kept up to date from the client. */
@@ -71,6 +78,8 @@ export class Session {
   #redraw: ReturnType<typeof setTimeout> | undefined
   #isClosed = false
   #hasNews = false
+  /** The warning about private answers may be out of date. */
+  #mustListEntries = true
 
   constructor(client: Client) {
     this.client = client
@@ -88,18 +97,26 @@ export class Session {
         this.#recordIncident(event)
       }),
       client.on('updateReady', () => this.#drawSoon()),
-      client.on('partitionChanged', ({ partition }) => this.#changePartition(partition)),
+      client.on('partitionChanged', event => this.#changeUser(describeChange(event))),
     ]
+    addEventListener('pageshow', this.#onPageShow)
   }
 
   get isSimulating(): boolean {
     return Object.values(this.switches).some(Boolean)
   }
 
+  /** The routes that keep private answers for whoever comes next. */
+  get exposedRoutes(): ExposedRoute[] {
+    return this.entryList.exposedRoutes
+  }
+
   show(change: Partial<View> = {}): void {
     if (this.#isClosed) return
+    if (change.tab) this.view.showsUsersHelp = false
     Object.assign(this.view, change)
     this.onChange()
+    if (change.isOpen) this.#mustListEntries = true
     if (change.tab || change.isOpen) this.#poll()
   }
 
@@ -146,6 +163,7 @@ export class Session {
     this.#isClosed = true
     clearInterval(this.#polling)
     clearTimeout(this.#redraw)
+    removeEventListener('pageshow', this.#onPageShow)
     for (const unsubscribe of this.#unsubscribers) unsubscribe()
     this.entryList.forget()
     if (this.isSimulating) this.simulate({})
@@ -154,23 +172,29 @@ export class Session {
   #recordCall(event: EventOfCall): void {
     const finished = this.log.add(event)
     this.#hasNews = true
+    if (mayHaveStoredPrivateAnswer(event)) this.#mustListEntries = true
     if (finished) this.figures.add(finished, event.time)
     this.#drawSoon()
   }
 
   #recordIncident(event: Incident): void {
+    if (this.exposedRoutes.length) this.#mustListEntries = true
     if (this.incidents.unshift(event) > MAX_INCIDENTS) this.incidents.pop()
     this.#drawSoon()
   }
 
-  #changePartition(partition: string | null): void {
-    this.log.clear()
+  #changeUser(what: string): void {
     this.entryList.forget()
-    this.incidents = []
-    const now = partition === null ? 'No partition is set now' : `The partition is now “${partition}”`
-    const notice = { text: `${now}. The calls and entries of the one before are no longer shown.` }
-    this.show({ selectedCall: undefined, selectedEntry: undefined, notice })
+    this.#mustListEntries = true
+    this.clear()
+    const notice = { text: `${what}. Earlier calls and entries are no longer shown.` }
+    this.show({ selectedEntry: undefined, notice })
     this.#poll()
+  }
+
+  /** In the back/forward cache a page hears no events. */
+  readonly #onPageShow = ({ persisted }: PageTransitionEvent): void => {
+    if (persisted) this.#changeUser('The user may have changed while this page was away')
   }
 
   /** Chromium puts off an update while the old worker is kept awake, so it is then asked only what is needed. */
@@ -186,8 +210,10 @@ export class Session {
     const { isOpen } = this.view
     const drawSoon = () => this.#drawSoon()
     if (isOpen || this.isSimulating) void this.worker.load().then(drawSoon)
-    if (isOpen && this.view.tab === 'entries' && this.entryList.isDue)
-      void this.entryList.load().then(drawSoon)
+    const wantsEntries = this.view.tab === 'entries' || this.#mustListEntries
+    if (!isOpen || !wantsEntries || !this.entryList.isDue) return
+    this.#mustListEntries = false
+    void this.entryList.load().then(drawSoon)
   }
 
   #drawSoon(): void {

@@ -32,6 +32,7 @@ export const frame = `
   background: color-mix(in srgb, var(--tone) 11%, var(--ground)); border-bottom: 1px solid var(--line);
 }
 .banner p { flex: 1; max-height: 6em; overflow: hidden; overflow-wrap: anywhere; }
+.banner a { flex: none; margin-right: 4px; color: inherit; font-weight: 600; }
 .toast {
   position: absolute; left: 12px; bottom: 38px; z-index: 2; max-width: min(480px, 100% - 24px);
   border: 1px solid var(--edge); border-radius: 8px; box-shadow: 0 4px 16px #0003;

@@ -3,7 +3,8 @@ export const pages = `
 .cards { display: grid; grid-template-columns: repeat(3, minmax(0, 1fr)); gap: 10px; padding: 12px; }
 .card { padding: 10px 12px; border: 1px solid var(--line); border-radius: 8px; }
 .card > * + * { margin-top: 6px; }
-.card.wide { grid-column: 1 / -1; }
+.cards .wide { grid-column: 1 / -1; }
+.cards.is-pair { grid-template-columns: repeat(auto-fit, minmax(min(320px, 100%), 1fr)); }
 h2 { font-size: 12px; font-weight: 600; color: var(--text); }
 .card .figure { margin-top: 0; }
 .figure b { margin-right: 4px; font-size: 22px; letter-spacing: -.02em; }

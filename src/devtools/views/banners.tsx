@@ -2,6 +2,7 @@ import type { Session } from '../model/session.js'
 import { Button } from '../widgets/button.js'
 import { Icon } from '../widgets/icon.js'
 import { describeSwitches } from './switches.js'
+import { UsersWarning } from './users-warning.js'
 
 /** What the user should know whichever view is open. */
 export function Banners({ session }: { session: Session }) {
@@ -16,6 +17,7 @@ export function Banners({ session }: { session: Session }) {
           </p>
         </div>
       )}
+      {session.exposedRoutes.length > 0 && <UsersWarning session={session} />}
       {session.isSimulating && (
         <div class="banner stale">
           <Icon name="warning" />

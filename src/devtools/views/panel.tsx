@@ -10,6 +10,7 @@ import { Overview } from './overview.js'
 import { Routes } from './routes.js'
 import { SwitchBar } from './switches.js'
 import { Toast } from './toast.js'
+import { UsersHelp } from './users-warning.js'
 
 const VIEWS = {
   calls: { title: 'Calls', View: Calls },
@@ -63,7 +64,7 @@ function Tabs({ session }: { session: Session }) {
 
 export function Panel({ session, onClose }: { session: Session; onClose?: () => void }) {
   const { tab } = session.view
-  const { View } = VIEWS[tab]
+  const View = session.view.showsUsersHelp ? UsersHelp : VIEWS[tab].View
   useLayoutEffect(() => {
     session.show({ isOpen: true })
     // Fetched now, so that the plots are there if the network goes.

@@ -77,6 +77,10 @@ export class PanelDriver {
     return this.#click('button:not([aria-disabled=true])', name)
   }
 
+  follow(linkText: string): Promise<void> {
+    return this.#click('a[href]', linkText)
+  }
+
   select(rowText: string): Promise<void> {
     return this.#click('[role=rowgroup] [role=row]', rowText)
   }

@@ -1,9 +1,8 @@
 import { describe, entrances, expect, test } from '../../support/fixtures.js'
 import { countBodies, entries, everything, flush, stats, storedPaths } from '../../support/scenes.js'
+import { become, enter, FOR_TEN_MINUTES, inFrame, serveUsers, setCookie, userOf } from './accounts.js'
 
 const as = token => ({ headers: { authorization: `Bearer ${token}` } })
-const enter = (app, name, options = {}) =>
-  app.run((name, options) => client.setPartition(name, options), name, options)
 const echo = header => (request, response) =>
   response.setHeader('vary', header).end(request.headers[header] ?? 'nobody')
 
@@ -134,4 +133,86 @@ test('no credential appears in storage, entries or events', async ({ start, orig
   })
   expect(stored).toMatch(/x-api-key/)
   expect(stored + JSON.stringify([listed, await app.events()])).not.toMatch(/hush/)
+})
+
+describe('what was read before the app knew its user', () => {
+  test.for([
+    ['no partition had been set', undefined],
+    ['the visitor had signed out', null],
+  ])('is not left for the next visitor, if %s', async ([, before], { start, origin }) => {
+    const app = await start(everything(FOR_TEN_MINUTES))
+    serveUsers(origin)
+    if (before === null) await enter(app, null)
+    await setCookie(app, 'a')
+    await enter(app, await app.text('/me'))
+    await become(app, null)
+    expect(await app.text('/me')).toBe('nobody')
+    await flush(app)
+    expect(await countBodies(app)).toBe(1)
+  })
+
+  test('is not left either if signing out is the first call', async ({ start, origin }) => {
+    const app = await start(everything(FOR_TEN_MINUTES))
+    serveUsers(origin)
+    await setCookie(app, 'a')
+    expect(await app.text('/me')).toBe('a')
+    await become(app, null)
+    expect(await app.text('/me')).toBe('nobody')
+  })
+})
+
+test.for([null, 'a', 'p=, c=%', '\ud800'])(
+  'setting %j again, as each page load does, loses nothing',
+  async (name, { start, origin }) => {
+    const app = await start(everything('cacheFirst()'))
+    await enter(app, name)
+    await app.fetch('/stored')
+    const gate = origin.hold('/in-flight')
+    const inFlight = app.fetch('/in-flight')
+    await gate.arrived
+    await enter(app, name)
+    await gate.release()
+    await inFlight
+    expect([await app.text('/stored'), await app.text('/in-flight')]).toEqual(['/stored#1', '/in-flight#1'])
+  },
+)
+
+test('erasing the current partition takes a response that is not yet on disk too', async ({ start }) => {
+  const app = await start(everything('cacheFirst()'))
+  await enter(app, 'a')
+  await app.run(async () => {
+    for (const burst of ['x', 'y'])
+      await Promise.all([1, 2, 3, 4].map(async n => (await client.fetch(`/${burst}${n}`)).text()))
+    await client.setPartition('a', { erase: true })
+  })
+  await flush(app)
+  expect(await countBodies(app)).toBe(0)
+})
+
+describe.each([...entrances, 'navigation'])('Vary: Cookie with no partition, through %s', entrance => {
+  const read = async (app, path) =>
+    entrance === 'navigation' ? inFrame(app, { path }) : (await app.via(entrance)(path)).text
+
+  test.for([
+    ['Last-Modified', { 'last-modified': 'Mon, 01 Jan 2024 00:00:00 GMT' }],
+    ['Date', {}],
+  ])('is not validated by %s', async ([, dated], { start, origin }) => {
+    const app = await start(everything('httpCache()'))
+    origin.reply((request, response) => {
+      const headers = { vary: 'Cookie', 'cache-control': 'max-age=0', ...dated }
+      if (request.headers['if-modified-since']) response.writeHead(304, headers).end()
+      else response.writeHead(200, headers).end(userOf(request))
+    })
+    for (const user of ['a', 'b']) {
+      await setCookie(app, user)
+      expect(await read(app, '/me')).toBe(user)
+    }
+  })
+})
+
+test('Vary: Cookie with no partition is still validated by its ETag', async ({ start, origin }) => {
+  const app = await start(everything('httpCache()'))
+  origin.reply({ headers: { vary: 'Cookie', etag: '"a"' }, body: 'a' }, { status: 304 })
+  await app.fetch('/me')
+  expect(await app.fetch('/me')).toMatchObject({ text: 'a', info: { source: 'revalidated' } })
 })

@@ -1,0 +1,49 @@
+import { labelOf } from './owner.js'
+import type { SavedUser } from './saved-user.js'
+
+/** Whose data a call may use. Only a known user can be given a key, and so reach the runtime cache. */
+export type User = KnownUser | UnknownUser
+
+/** One stay of one user. A user who leaves and comes back is another object. */
+export interface KnownUser {
+  isKnown: true
+  partition: string | null
+  /** How the owner of each of this user's entries begins. */
+  label: string
+  /** A partition's name or a cookie says who this is. */
+  isSignedIn: boolean
+  /** The app has set a partition, or its cookie has been seen. Until then, all visitors are this one user. */
+  isToldApart: boolean
+  /** When the worker learned of this user. */
+  since: number
+  /** A call made before this time was made for an earlier user. */
+  callsFrom: number
+}
+
+export interface UnknownUser {
+  isKnown: false
+  reason: string
+  /** Set if the cause is a fault of storage. */
+  fault?: unknown
+}
+
+export const USER_CHANGED = 'the user has changed since the call was made'
+
+export function userOf(saved: SavedUser, usesCookie: boolean, lastSawEarlierCookieAt: number): KnownUser {
+  const { partition, partitionSetAt, cookieSetAt } = saved
+  const isSet = partitionSetAt > 0
+  const cookie = usesCookie ? (saved.cookie ?? null) : undefined
+  return {
+    isKnown: true,
+    partition,
+    label: labelOf(isSet ? partition : undefined, cookie),
+    isSignedIn: partition !== null || !!cookie,
+    isToldApart: isSet || (usesCookie && cookieSetAt > 0),
+    since: Math.max(partitionSetAt, cookieSetAt),
+    callsFrom: Math.max(partitionSetAt, lastSawEarlierCookieAt),
+  }
+}
+
+/** Whether one time comes before another. A later time that is still to come only shows that the clock went back. */
+export const precedes = (earlier: number, later: number): boolean =>
+  earlier < later && later < Date.now() + 1000

@@ -1,0 +1,192 @@
+import type { PartitionChange } from '../../common/protocol.js'
+import type { Ledger } from '../store/ledger.js'
+import { Patience } from '../store/patience.js'
+import type { Store } from '../store/store.js'
+import { EVERYTHING } from '../store/target.js'
+import { decideChange } from './change.js'
+import type { CookiePartition, CookieReading } from './cookie-partition.js'
+import { hasPartition, isInPartition, isUnlabelled, owns } from './owner.js'
+import { readSavedUser, UNRELIABLE, type SavedUser } from './saved-user.js'
+import { precedes, USER_CHANGED, userOf, type KnownUser, type User } from './user.js'
+
+/** Told at the moment when the user becomes another. */
+type ChangeListener = (partition: string | null, reason: string) => void
+
+/** Picks entries that must go, by their ids. */
+type Erasure = (id: string) => boolean
+
+interface QueuedChange extends PartitionChange {
+  overtakenAt?: number
+}
+
+/** A page sends each change by two ways. This many are remembered, so that the second copy does nothing. */
+const REMEMBERED_CHANGES = 256
+
+/** Whose data this is. Nothing else reads, changes or saves the partition. */
+export class Users {
+  readonly patience = new Patience()
+  readonly #store: Store
+  readonly #cookie: CookiePartition | undefined
+  readonly #onChange: ChangeListener
+
+  /** Absent until the state record has been read. Without it there is nothing to save, and no user. */
+  #current: { saved: SavedUser; user: KnownUser } | undefined
+  /** No change is waiting, and all are on disk. */
+  #isSettled = false
+  #isUnsaved = false
+  /** They are carried out in the transaction that saves their change. */
+  #erasures: Erasure[] = []
+  readonly #queue: QueuedChange[] = []
+  readonly #received: QueuedChange[] = []
+  #cookieReadAt = 0
+  #lastUpdate: Promise<unknown> | undefined
+  #nextUpdate: Promise<User> | undefined
+
+  constructor(store: Store, cookie: CookiePartition | undefined, onChange: ChangeListener) {
+    this.#store = store
+    this.#cookie = cookie
+    this.#onChange = onChange
+    store.stateSharer = {
+      read: state => this.#become(readSavedUser(state)),
+      write: (ledger, foreign) => this.#write(ledger, foreign),
+    }
+    cookie?.watch(() => {
+      // The cookie may be back at its old value by now, but what is in flight is no longer certain.
+      if (this.#current) this.#become(this.#current.saved)
+      return this.identify()
+    })
+  }
+
+  /** The user of a call made at `madeAt`. It never rejects, and waits only so long for storage. */
+  async identify(madeAt = Infinity): Promise<User> {
+    try {
+      const settled = this.#isSettled && !this.#cookie && this.#current?.user
+      const user = settled || (await this.patience.wait(this.#updateSoon()))
+      if (user.isKnown && precedes(madeAt, user.callsFrom)) return { isKnown: false, reason: USER_CHANGED }
+      return user
+    } catch (fault) {
+      return { isKnown: false, reason: `the user is not known: ${String(fault)}`, fault }
+    }
+  }
+
+  /** Whether the user has been the same since `identify` gave this one. It reads the cookie again. */
+  async isCurrent(user: User): Promise<boolean> {
+    return user.isKnown && user === (await this.identify())
+  }
+
+  /** The same, going only by what the worker has heard. `false` may also mean that a change is being looked at. */
+  seemsCurrent(user: User): boolean {
+    return this.#isSettled && user === this.#current?.user
+  }
+
+  /** Whether an entry is the current user's. */
+  async owns(id: string): Promise<boolean> {
+    const user = await this.identify()
+    return user.isKnown && owns(user, id)
+  }
+
+  /**
+   * Resolves when the change is on disk, or with the time of a later call that has overtaken it. If it
+   * rejects, the user is not known until the change has been saved after all.
+   */
+  async change(change: PartitionChange): Promise<number | undefined> {
+    let queued = this.#received.find(({ id }) => id !== undefined && id === change.id)
+    if (!queued) {
+      queued = { ...change }
+      this.#queue.push(queued)
+      this.#isSettled = false
+      if (this.#received.push(queued) > REMEMBERED_CHANGES) this.#received.shift()
+    }
+    await this.#updateSoon()
+    return queued.overtakenAt
+  }
+
+  /** Updates run one at a time. Callers share one that has yet to begin, so none gets an earlier cookie. */
+  #updateSoon(): Promise<User> {
+    this.#nextUpdate ??= Promise.allSettled([this.#lastUpdate]).then(() => {
+      this.#nextUpdate = undefined
+      return this.#update()
+    })
+    this.#lastUpdate = this.#nextUpdate
+    return this.#nextUpdate
+  }
+
+  async #update(): Promise<User> {
+    const startedAt = Date.now()
+    const [cookie] = await Promise.all([this.#cookie?.read(), this.#store.load()])
+    if (this.#current!.saved.partitionSetAt === UNRELIABLE) await this.#checkForLostPartition()
+    for (const change of this.#queue.splice(0)) this.#apply(change)
+    if (cookie?.isReadable) this.#noteCookie(cookie, startedAt)
+    if (this.#isUnsaved) {
+      await this.#store.saveState()
+      this.#isUnsaved = false
+      this.#erasures = []
+    }
+    this.#isSettled = !this.#queue.length
+    return cookie?.isReadable === false ? { isKnown: false, reason: cookie.reason } : this.#current!.user
+  }
+
+  /** If the app has set a partition before, what is filed under none may be a signed-in user's. */
+  async #checkForLostPartition(): Promise<void> {
+    const ids = await this.#store.ids()
+    if (ids.some(hasPartition)) this.#mustSave(isUnlabelled)
+    this.#become({ ...this.#current!.saved, partitionSetAt: 0 })
+  }
+
+  #apply(change: QueuedChange): void {
+    const current = this.#current!
+    const decision = decideChange(current.saved, change)
+    if (decision.action === 'ignore') {
+      change.overtakenAt = decision.overtakenAt
+      return
+    }
+    if (decision.erasesLeft) {
+      const left = current.saved.partition
+      this.#mustSave(id => isInPartition(id, left))
+      // Responses that are complete, but not yet on disk, go too.
+      this.#store.validity.outdate()
+    }
+    if (decision.action === 'confirm') {
+      current.saved = decision.saved
+      return
+    }
+    this.#mustSave(id => !hasPartition(id))
+    this.#become(decision.saved, 'setPartition was called')
+  }
+
+  #noteCookie({ digest }: CookieReading & { isReadable: true }, readAt: number): void {
+    const { saved } = this.#current!
+    if (digest !== saved.cookie) {
+      this.#mustSave(saved.cookieSetAt ? undefined : isUnlabelled)
+      this.#become({ ...saved, cookie: digest, cookieSetAt: Date.now() }, 'the cookie has changed')
+    }
+    this.#cookieReadAt = readAt
+  }
+
+  #mustSave(erasure: Erasure | undefined): void {
+    this.#isUnsaved = true
+    this.#isSettled = false
+    if (erasure) this.#erasures.push(erasure)
+  }
+
+  /** Starts a new stay, which no call in flight belongs to. With a reason, pages are told. */
+  #become(saved: SavedUser, reason?: string): void {
+    this.#current = { saved, user: userOf(saved, !!this.#cookie, this.#cookieReadAt) }
+    if (reason) this.#onChange(saved.partition, reason)
+  }
+
+  /** Runs first in each transaction, so that a change and its erasure are saved together or not at all. */
+  async #write(ledger: Ledger, foreign: boolean): Promise<void> {
+    if (!this.#current) return
+    const found = readSavedUser(ledger.state)
+    const isNews = foreign && found.partitionSetAt > this.#current.saved.partitionConfirmedAt
+    if (isNews) this.#become(found, 'another worker has changed the partition')
+    Object.assign(ledger.state, this.#current.saved)
+
+    const erasures = [...this.#erasures]
+    if (!erasures.length) return
+    const ids = await ledger.find(EVERYTHING)
+    const doomed = ids.filter(id => erasures.some(erases => erases(id)))
+    await ledger.removeIds(doomed, 'deleted')
+  }
+}
