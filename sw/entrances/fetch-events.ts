@@ -110,6 +110,8 @@ export class FetchEvents {
       event,
     }))!
     const { native, finalUrl, learnRedirect } = answer
+    // WebKit's memory cache would show the page to the next user without asking the worker. No script sees this.
+    if (request.mode === 'navigate') answer.headers.push(['vary', 'Cookie'])
     if (learnRedirect) this.navigations.expectTarget(event, learnRedirect)
     if (native || !finalUrl || finalUrl === url.href) return toResponse(answer)
     this.#handoffs.offer(event, finalUrl, answer, user)

@@ -20,7 +20,7 @@ const aCookieName: Rule = [
 ]
 
 const PROBE_NAME = 'freshet-probe'
-const PROBE_LIFETIME_MS = 5000
+const PROBE_LIFETIME_MS = 60_000
 
 /**
  * Tells users apart by a cookie, from the first navigation after a sign-in and with no code in the page. The
@@ -31,12 +31,16 @@ export function cookiePartition(name: string): CookiePartition {
   checkValue('cookiePartition: name', name, aCookieName)
   /** In memory only. */
   let last: { value: string; digest: string | null } | undefined
-  let isSighted: boolean | undefined
 
   const unreadable = (cause: string): CookieReading => ({
     isReadable: false,
     reason: `the user is not known: ${cause}, so the cookie ${name} cannot be read`,
   })
+
+  const isOurs = (cookie: CookieListItem) => cookie.name === name
+  /** A host and its parent domain can each set the name. An empty value is how some servers sign out. */
+  const valueIn = (cookies: readonly CookieListItem[]) =>
+    cookies.flatMap(cookie => (isOurs(cookie) && cookie.value) || []).join(';')
 
   return {
     cookieName: name,
@@ -44,10 +48,9 @@ export function cookiePartition(name: string): CookiePartition {
     async read() {
       if (!self.cookieStore) return unreadable('this browser gives the worker no Cookie Store')
       try {
-        const value = valueOf(await self.cookieStore.getAll(name))
-        if (value) isSighted = true
-        isSighted ??= await seesCookies()
-        if (!isSighted) return unreadable("the worker's Cookie Store shows no cookies on this host")
+        const cookies = await readCookies()
+        if (!cookies) return unreadable('the Cookie Store hides all cookies from the worker')
+        const value = valueIn(cookies)
         if (value !== last?.value) last = { value, digest: value ? await digest(value) : null }
         return { isReadable: true, digest: last.digest }
       } catch (error) {
@@ -61,28 +64,24 @@ export function cookiePartition(name: string): CookiePartition {
         event.waitUntil(Promise.allSettled([self.registration.cookies?.subscribe([{ name }])]))
       })
       self.addEventListener('cookiechange', event => {
-        const isOurs = (cookie: CookieListItem) => cookie.name === name
         if (![...event.changed, ...event.deleted].some(isOurs)) return
-        if (valueOf(event.changed.filter(isOurs)) !== last?.value) event.waitUntil(onChange())
+        if (valueIn(event.changed) !== last?.value) event.waitUntil(onChange())
       })
     },
   }
 }
 
-/** A host and its parent domain can each set the name. An empty value is how some servers sign out. */
-const valueOf = (cookies: readonly CookieListItem[]): string =>
-  cookies.flatMap(({ value }) => value || []).join(';')
-
 /**
- * On a host without a domain, such as `localhost` or an IP address, Firefox shows its worker no cookies, which
- * would make every user the signed-out one. On such hosts a cookie is set for a moment, to see if it shows.
+ * The cookies that the worker can see, or `undefined` if they are hidden from it. Firefox gives an empty list to a
+ * worker whose process has loaded pages of other sites only, which would make every user the signed-out one.
+ * So there an empty list is put to the test, with a short-lived cookie that goes only with the worker's script.
  */
-async function seesCookies(): Promise<boolean> {
-  const hasDomain = /\.[^.]*[a-z][^.]*\.?$/.test(location.hostname)
-  if (hasDomain) return true
+async function readCookies(): Promise<CookieList | undefined> {
   const { cookieStore } = self
-  await cookieStore.set({ name: PROBE_NAME, value: '1', expires: Date.now() + PROBE_LIFETIME_MS })
-  const visible = await cookieStore.getAll()
-  await cookieStore.delete(PROBE_NAME)
-  return visible.length > 0
+  const cookies = await cookieStore.getAll()
+  if (cookies.length || !navigator.userAgent.includes('Gecko/')) return cookies
+  const expires = Date.now() + PROBE_LIFETIME_MS
+  await cookieStore.set({ name: PROBE_NAME, value: '1', path: location.pathname, expires })
+  const withProbe = await cookieStore.getAll()
+  return withProbe.length ? withProbe : undefined
 }

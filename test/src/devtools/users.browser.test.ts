@@ -41,7 +41,6 @@ test("it warns until cookiePartition's cookie has been seen, which an HttpOnly o
   start,
   origin,
 }) => {
-  origin.hostname = 'app.localhost'
   const app = await start(BY_COOKIE, withDevtools)
   const panel = await PanelDriver.mount(app)
   origin.on('/hidden', cacheable('', 'private', { 'set-cookie': 'uid=a; Path=/; HttpOnly' }))
@@ -77,8 +76,7 @@ test.for([
     'the page returns from the back/forward cache',
     app => app.run(() => void dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }))),
   ],
-])('it drops its calls, paused or not, and its figures when %s', async ([, change], { start, origin }) => {
-  origin.hostname = 'app.localhost'
+])('it drops its calls, paused or not, and its figures when %s', async ([, change], { start }) => {
   const app = await start(BY_COOKIE, withDevtools)
   await setCookie(app, 'a')
   await entries(app)

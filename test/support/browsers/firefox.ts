@@ -28,5 +28,9 @@ export const launchFirefox = (executablePath: string) =>
     executablePath,
     // Release builds ignore `services.settings.server` without this.
     env: { ...process.env, MOZ_REMOTE_SETTINGS_DEVTOOLS: '1' },
-    extraPrefsFirefox: noBackgroundNetworking,
+    extraPrefsFirefox: {
+      ...noBackgroundNetworking,
+      // A worker's Cookie Store shows cookies only if its process has also loaded a page of the site.
+      'dom.ipc.processCount': 1,
+    },
   })

@@ -17,8 +17,6 @@ export class Origin {
   readonly requests: LoggedRequest[] = []
   /** Set to false to leave out the `Date` header that Node adds. */
   sendDate = true
-  /** Set it before the page opens. Browsers resolve every name under `localhost` to loopback. */
-  hostname = '127.0.0.1'
 
   readonly #server = createServer({ keepAliveTimeout: 600_000, requestTimeout: 0 }, (request, response) =>
     this.#receive(request, response),
@@ -37,7 +35,7 @@ export class Origin {
   }
 
   get url(): string {
-    return `http://${this.hostname}:${this.#port}`
+    return `http://127.0.0.1:${this.#port}`
   }
 
   /** Queues replies for the next requests. The last one repeats. */

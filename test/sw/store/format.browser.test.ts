@@ -115,7 +115,6 @@ describe('a store frozen at format 1', () => {
 
 describe('a store frozen at format 1.1', () => {
   test("gives back the signed-out visitor's entries and a partition's", async ({ start, origin }) => {
-    origin.hostname = 'app.localhost'
     const { app } = await startFrozen({ start, origin }, '1.1')
     expect([await app.text('/me'), await app.text('/me', BEARER)]).toEqual(['/me#2', '/me#3'])
     await enter(app, 'user 1')
@@ -123,7 +122,6 @@ describe('a store frozen at format 1.1', () => {
   })
 
   test('gives back the entries with and without the cookie', async ({ start, origin }) => {
-    origin.hostname = 'app.localhost'
     const { app } = await startFrozen({ start, origin }, '1.1', {
       worker: "partition: cookiePartition('uid')",
     })

@@ -5,14 +5,13 @@ import { enter, FOR_TEN_MINUTES, inFrame, serveSignIn, serveUsers, setCookie } f
 
 const WORKER = everything(FOR_TEN_MINUTES, '', "partition: cookiePartition('uid')")
 
-function startWithDomain({ start, origin }, worker = WORKER) {
-  origin.hostname = 'app.localhost'
+function startServing({ start, origin }, worker = WORKER) {
   serveUsers(origin, { 'cache-control': 'no-store' })
   return start(worker)
 }
 
 test('a form and a redirect sign in, with no code in the page', async ({ start, origin }) => {
-  const app = await startWithDomain({ start, origin })
+  const app = await startServing({ start, origin })
   serveSignIn(origin)
   const shown = []
   for (const user of ['a', '', 'b', 'a', '', 'b']) shown.push(await inFrame(app, { user }))
@@ -25,7 +24,7 @@ test('a form and a redirect sign in, with no code in the page', async ({ start, 
 })
 
 test('a response that itself changes the cookie is not stored', async ({ start, origin }) => {
-  const app = await startWithDomain({ start, origin })
+  const app = await startServing({ start, origin })
   origin.on('/link', { headers: { 'set-cookie': 'uid=a; Path=/' }, body: 'welcome, a' }, { body: 'expired' })
   expect(await app.text('/link')).toBe('welcome, a')
   await setCookie(app, null)
@@ -36,7 +35,7 @@ test('a response during which the cookie changed and changed back is not stored'
   start,
   origin,
 }) => {
-  const app = await startWithDomain({ start, origin })
+  const app = await startServing({ start, origin })
   await setCookie(app, 'a')
   await app.run(() => void client.on('partitionChanged', event => events.push(event)))
   await app.inWorker(() => {
@@ -57,7 +56,7 @@ test('a response during which the cookie changed and changed back is not stored'
 })
 
 test('a cookie that is renewed with the same value changes nothing', async ({ start, origin }) => {
-  const app = await startWithDomain({ start, origin })
+  const app = await startServing({ start, origin })
   await setCookie(app, 'a')
   origin.on('/me', { headers: { 'set-cookie': 'uid=a; Path=/; Max-Age=900', vary: 'Cookie' }, body: 'a' })
   await app.fetch('/me')
@@ -65,7 +64,7 @@ test('a cookie that is renewed with the same value changes nothing', async ({ st
 })
 
 test('the value is stored and shown only as a digest', async ({ start, origin }) => {
-  const app = await startWithDomain({ start, origin })
+  const app = await startServing({ start, origin })
   origin.on('/me', { body: 'hello' })
   await app.run(() => void client.on('partitionChanged', event => events.push(event)))
   await setCookie(app, 'hush')
@@ -86,7 +85,7 @@ test('beside setPartition, both tell users apart, and erase takes a name with al
   start,
   origin,
 }) => {
-  const app = await startWithDomain({ start, origin })
+  const app = await startServing({ start, origin })
   const seen = []
   for (const [cookie, name] of ['ax', 'bx', 'ay', 'ax']) {
     await setCookie(app, cookie)
@@ -102,7 +101,7 @@ test('what was stored before the app used it is given to nobody, and goes at the
   start,
   origin,
 }) => {
-  const app = await startWithDomain({ start, origin }, everything(FOR_TEN_MINUTES))
+  const app = await startServing({ start, origin }, everything(FOR_TEN_MINUTES))
   await setCookie(app, 'a')
   await app.fetch('/me')
   await flush(app)
@@ -130,7 +129,7 @@ test.for([
 ])(
   'a worker that %s neither serves nor stores, and says so',
   async ([, store, reason], { start, origin }) => {
-    const app = await startWithDomain({ start, origin })
+    const app = await startServing({ start, origin })
     await app.fetch('/me')
     await app.inWorker(`() => void Object.defineProperty(self, 'cookieStore', { value: ${store} })`)
     for (const path of ['/me', '/other', '/other']) {
@@ -144,17 +143,28 @@ test.for([
   },
 )
 
-test.for(['127.0.0.1', 'localhost'])(
-  'on %s, where Firefox hides all cookies from the worker, nobody is taken for signed out',
-  async (hostname, { start, origin }) => {
-    origin.hostname = hostname
-    serveUsers(origin)
-    const app = await start(WORKER)
-    for (const user of [null, 'a', 'b', null]) {
-      await setCookie(app, user)
-      expect([await app.text('/me'), await app.text('/me')]).toEqual(Array(2).fill(user ?? 'nobody'))
-    }
-    expect((await app.fetch('/me')).info.reason).toMatch(engine === 'firefox' ? /shows no cookies/ : /^fresh/)
-    expect(await app.run(() => document.cookie)).toBe('')
-  },
-)
+test('a Firefox that hides all cookies from the worker makes nobody the signed-out user', async ({
+  start,
+  origin,
+}) => {
+  const app = await startServing({ start, origin })
+  await app.inWorker(() => {
+    Object.defineProperty(navigator, 'userAgent', { value: 'Mozilla/5.0 Gecko/20100101 Firefox/153.0' })
+    cookieStore.getAll = async () => []
+  })
+  for (const user of ['a', 'b', null]) {
+    await setCookie(app, user)
+    expect(await app.fetch('/me')).toMatchObject({
+      text: user ?? 'nobody',
+      info: { reason: expect.stringMatching(/hides all cookies/) },
+    })
+  }
+})
+
+test('a visitor with no cookies at all is cached for, and sends none', async ({ start, origin }) => {
+  const app = await startServing({ start, origin })
+  await app.fetch('/me')
+  expect((await app.fetch('/me')).info.source).toBe('cache')
+  expect(origin.requests[0].headers.cookie).toBeUndefined()
+  expect(await app.run(() => document.cookie)).toBe('')
+})

@@ -8,7 +8,6 @@ describe.each([
   ['cookiePartition', "partition: cookiePartition('uid')", setCookie],
 ])('with %s', (_, option, signIn) => {
   async function startAsA({ start, origin }, strategy = FOR_TEN_MINUTES, route = '') {
-    origin.hostname = 'app.localhost'
     serveUsers(origin)
     const app = await start(everything(strategy, route, option))
     await signIn(app, 'a')

@@ -161,9 +161,9 @@ describe('what was read before the app knew its user', () => {
   })
 })
 
-test.for([null, 'a', 'p=, c=%', '\ud800'])(
+test.for([[null], ['a'], ['p=, c=%'], ['\ud800']])(
   'setting %j again, as each page load does, loses nothing',
-  async (name, { start, origin }) => {
+  async ([name], { start, origin }) => {
     const app = await start(everything('cacheFirst()'))
     await enter(app, name)
     await app.fetch('/stored')
