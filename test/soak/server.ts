@@ -1,54 +1,103 @@
 import { createHash } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { Origin } from '../support/server/origin.js'
-import { networkError } from '../support/server/reply.js'
+import { networkError, type Handler } from '../support/server/reply.js'
+import { userOf } from '../sw/users/accounts.js'
+import { seededRandom } from './random.js'
 
-export function seededRandom(seed: number) {
-  return () => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647
-}
+/** Long enough to outlast a change of user or a kill. */
+const MAX_HANG_MS = 2000
+const LAST_MODIFIED = 'Mon, 01 Jan 2024 00:00:00 GMT'
 
-/** `<SHA-256 of the rest> <path> <user> <version> <filler>`, so that a reader can check it alone. */
-function bodyOf(path: string, user: string, version: number) {
+/** `<SHA-256 of the rest> <path> <user> <version> <language> <filler>.`, so that a reader can check it alone. */
+function bodyOf(...facts: (string | number)[]) {
   const hash = (text: string) => createHash('sha256').update(text).digest('hex')
-  const seed = hash(`${path} ${user} ${version}`)
-  const repeats = seed < '2' ? 8000 : 20
-  const rest = `${path} ${user} ${version} ${seed.repeat(repeats)}`
+  const seed = hash(facts.join(' '))
+  const rest = `${facts.join(' ')} ${seed.repeat(seed < '1' ? 8000 : 20)}.`
   return `${hash(rest)} ${rest}`
 }
 
-/** Serves versioned resources to the user that a cookie names, and now and then drops a connection. */
-export function serveResources(origin: Origin, seed: number) {
-  const random = seededRandom(seed)
-  const versions = new Map<string, number>()
-  const tally = { writeIds: [] as string[], drops: 0 }
+/** Serves versioned resources to the user that a cookie names. Now and then it drops, hangs or stalls. */
+export class SoakServer {
+  readonly writeIds: string[] = []
+  readonly mishaps = { drop: 0, hang: 0, stall: 0 }
+  /** While it is set, this user's reads wait for it. */
+  hold: { user: string; until: Promise<unknown> } | undefined
+  readonly #random
+  readonly #versions = new Map<string, number>()
 
-  origin.on('/login', (request, response) => {
-    response.writeHead(204, { 'set-cookie': `user=${request.url?.split('?')[1]}; path=/` }).end()
-  })
-  origin.on(/^\/r\//, (request, response, logged) => {
-    const path = logged.url
-    const answerSoon = (answer: () => void) => setTimeout(answer, random() * 10)
-    if (request.method === 'PUT') {
-      tally.writeIds.push(String(logged.body))
-      return answerSoon(() => {
-        versions.set(path, (versions.get(path) ?? 0) + 1)
-        response.end(`${versions.get(path)}`)
-      })
-    }
-    const user = request.headers.cookie?.replace('user=', '') ?? 'nobody'
-    const version = versions.get(path) ?? 0
-    const body = bodyOf(path, user, version)
-    const headers = { etag: `"${user}-${version}"`, 'cache-control': 'max-age=600' }
-    const luck = random()
-    if (luck < 0.02) tally.drops++
-    answerSoon(() => {
-      if (luck < 0.01) return networkError(request, response, logged)
-      if (luck < 0.02) {
-        response.writeHead(200, { ...headers, 'content-length': body.length })
-        return response.write(body.slice(0, 500), () => request.socket.destroySoon())
-      }
-      if (request.headers['if-none-match'] === headers.etag) response.writeHead(304, headers).end()
-      else response.writeHead(200, headers).end(body)
+  constructor(origin: Origin, seed: number) {
+    this.#random = seededRandom(seed)
+    origin.on('/session', (_, response, { body }) => {
+      const cookie = `uid=${body}; Path=/; Max-Age=${body.length ? 86_400 : 0}`
+      response.writeHead(204, { 'set-cookie': cookie }).end()
     })
-  })
-  return tally
+    origin.on(/^\/r\//, (...exchange) =>
+      (exchange[0].method === 'PUT' ? this.#write : this.#read)(...exchange),
+    )
+  }
+
+  readonly #write: Handler = async (_, response, { url, body }) => {
+    this.writeIds.push(String(body))
+    await this.#delay()
+    this.#versions.set(url, (this.#versions.get(url) ?? 0) + 1)
+    response.end(`${this.#versions.get(url)}`)
+  }
+
+  readonly #read: Handler = async (request, response, logged) => {
+    const path = logged.url
+    const user = userOf(request)
+    const version = this.#versions.get(path) ?? 0
+    if (this.hold?.user === user) await this.hold.until
+    await this.#delay()
+    if (path.includes('/moved-'))
+      return response.writeHead(302, { location: path.replace('moved', 'target') }).end()
+
+    const language = (path.includes('/translated-') && request.headers['x-language']) || '-'
+    const headers = {
+      'content-type': 'text/plain',
+      'cache-control': cacheControlFor(request),
+      ...(path.includes('/translated-') && { vary: 'X-Language' }),
+      // These have no tag, and the server says that a date always matches.
+      ...(path.includes('/dated-')
+        ? { vary: 'Cookie', 'last-modified': LAST_MODIFIED }
+        : { etag: `"${user}-${version}-${language}"` }),
+    }
+    const isNotModified = headers.etag
+      ? request.headers['if-none-match'] === headers.etag
+      : request.headers['if-modified-since']
+    if (isNotModified) return response.writeHead(304, headers).end()
+
+    const body = bodyOf(path, user, version, language)
+    const luck = this.#random()
+    if (luck < 0.01) {
+      this.mishaps.drop++
+      return networkError(request, response, logged)
+    }
+    response.writeHead(200, { ...headers, 'content-length': body.length })
+    if (luck > 0.025) return response.end(body)
+    await new Promise(written => response.write(body.slice(0, 500), written))
+    if (luck < 0.02) {
+      this.mishaps.drop++
+      return request.socket.destroySoon()
+    }
+    this.mishaps.stall++
+    await sleep(this.#random() * MAX_HANG_MS)
+    response.end(body.slice(500))
+  }
+
+  #delay() {
+    const hangs = this.#random() < 0.005
+    if (hangs) this.mishaps.hang++
+    return sleep(this.#random() * (hangs ? MAX_HANG_MS : 10))
+  }
 }
+
+/**
+ * The worker's own requests pass the browser's cache by, and say so. All others go through it, and since it
+ * keeps no users apart they get no lifetime.
+ */
+const cacheControlFor = ({ headers }) =>
+  headers['cache-control'] && !headers.accept?.includes('text/html')
+    ? 'private, max-age=600'
+    : 'private, no-cache'

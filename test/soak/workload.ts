@@ -1,66 +1,88 @@
+import type { Random } from './random.js'
+
 export interface Operation {
   kind: 'read' | 'write'
-  entrance: 'client' | 'plain'
+  entrance: 'client' | 'plain' | 'navigation'
   path: string
   id: string
+  init?: {
+    cache?: RequestCache
+    mode?: RequestMode
+    headers?: Record<string, string>
+    forceTtlSeconds?: number
+  }
+  /** The only user whose answer will do, for a read that follows `setPartition` without waiting for it. */
+  forUser?: string
 }
 
-export interface Outcome extends Operation {
-  startedAt: number
-  endedAt: number
-  result: 'ok' | 'failed' | 'hung' | 'wrong body'
-  user?: string
-  version?: number
-  source?: string
+const ROUTES = {
+  http: 'strategy: httpCache()',
+  first: 'strategy: cacheFirst(), maxEntries: 12',
+  ttl: 'strategy: forceTtl({ ttlSeconds: 600 })',
+  swr: 'strategy: staleWhileRevalidate()',
+  network: 'strategy: networkFirst({ timeoutMs: 5 })',
+  revalidate: 'strategy: revalidate()',
+  live: 'strategy: networkOnly()',
+  only: 'strategy: cacheOnly()',
+  proxy: "strategy: httpCache(), writes: 'proxy'",
 }
+const CACHE_MODES = ['no-store', 'reload', 'no-cache', 'force-cache', 'only-if-cached'] as const
 
-export const routeNames = ['http', 'first', 'ttl', 'swr', 'network', 'proxy']
+export const workerSource = (usesCookie: boolean) => `{
+  maxBytes: 8_000_000,
+  ${usesCookie ? "partition: cookiePartition('uid')," : ''}
+  routes: [${Object.entries(ROUTES).map(([name, options]) => `{ match: '/r/${name}/*', ${options} }`)}],
+}`
 
-export const worker = `{ maxBytes: 8_000_000, routes: [
-  { match: '/r/http/*', strategy: httpCache() },
-  { match: '/r/first/*', strategy: cacheFirst(), maxEntries: 12 },
-  { match: '/r/ttl/*', strategy: forceTtl({ ttlSeconds: 600 }) },
-  { match: '/r/swr/*', strategy: staleWhileRevalidate() },
-  { match: '/r/network/*', strategy: networkFirst({ timeoutMs: 5 }) },
-  { match: '/r/proxy/*', strategy: httpCache(), writes: 'proxy' },
-] }`
+/** Draws operations. A few resources get most of them, so that reads meet what writes and other users left. */
+export class Workload {
+  readonly #random: Random
+  #count = 0
 
-export function makeOperations(count: number, random: () => number): Operation[] {
-  return Array.from({ length: count }, (_, index) => {
-    const kind = random() < 0.12 ? 'write' : 'read'
-    const resource = Math.floor(random() * 24)
-    // A plain write fences its URL for 30 s, so only a few get those, and the rest can be hits.
-    const entrance = random() < 0.5 && (kind === 'read' || resource < 4) ? 'plain' : 'client'
-    const route = routeNames[Math.floor(random() * routeNames.length)]
-    return { kind, entrance, path: `/r/${route}/${resource}`, id: `${index}` }
-  })
-}
-
-/** Runs in a tab: performs the operations, a few at a time. */
-export async function perform(operations: Operation[]): Promise<Outcome[]> {
-  async function attempt({ kind, entrance, path, id }: Operation) {
-    const send = entrance === 'client' ? client.fetch : fetch
-    const response = await send(path, kind === 'write' ? { method: 'PUT', body: id } : {})
-    const text = await response.text()
-    if (kind === 'write') return { result: 'ok', version: Number(text) }
-    const hash = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text.slice(65)))
-    const hex = Array.from(new Uint8Array(hash), byte => byte.toString(16).padStart(2, '0')).join('')
-    const [checksum, about, user, version] = text.split(' ')
-    const result = checksum === hex && about === path ? 'ok' : 'wrong body'
-    return { result, user, version: Number(version), source: freshet.cacheInfo(response).source }
+  constructor(random: Random) {
+    this.#random = random
   }
 
-  const outcomes = []
-  async function lane() {
-    for (let operation; (operation = operations.shift());) {
-      const startedAt = Date.now()
-      let timer
-      const hung = new Promise(resolve => (timer = setTimeout(resolve, 60_000, { result: 'hung' })))
-      const outcome = await Promise.race([attempt(operation).catch(() => ({ result: 'failed' })), hung])
-      clearTimeout(timer)
-      outcomes.push({ ...operation, ...outcome, startedAt, endedAt: Date.now() })
+  next(): Operation {
+    const random = this.#random
+    const route = random.pick([...Object.keys(ROUTES), 'unrouted'])
+    const number = Math.floor(random() ** 3 * 16)
+    if (random() < 0.1 && route !== 'unrouted') {
+      // A plain write fences its URL for 30 s, so only a few get those, and the rest can be hits.
+      const entrance = number % 4 === 3 ? 'plain' : 'client'
+      return this.#identified({ kind: 'write', entrance, path: `/r/${route}/item-${number}` })
     }
+    const shape = random() < 0.7 ? 'item' : random.pick(['moved', 'target', 'translated', 'dated'])
+    const path = `/r/${route}/${shape}-${number}`
+    if (random() < 0.05) return this.#identified({ kind: 'read', entrance: 'navigation', path })
+
+    const entrance = random.pick(['client', 'plain'] as const)
+    const init: Operation['init'] = {}
+    if (random() < 0.3) init.cache = random.pick(CACHE_MODES)
+    // With no route the browser's own cache would act on the mode.
+    if (route === 'unrouted' && init.cache) init.cache = 'no-store'
+    if (init.cache === 'only-if-cached') init.mode = 'same-origin'
+    if (shape === 'translated') init.headers = { 'x-language': random.pick(['de', 'fr']) }
+    if (entrance === 'client' && random() < 0.05) init.forceTtlSeconds = 600
+    return this.#identified({ kind: 'read', entrance, path, init })
   }
-  await Promise.all([lane(), lane(), lane()])
-  return outcomes
+
+  /** A read that needs nothing from the store. */
+  bypassing(): Operation {
+    const [route, cache] = this.#random.pick([
+      ['live', 'default'],
+      ['ttl', 'no-store'],
+    ] as const)
+    return this.#identified({ kind: 'read', entrance: 'plain', path: `/r/${route}/item-0`, init: { cache } })
+  }
+
+  /** A read of what every user has stored, as an app makes to learn who has signed in. */
+  profile(forUser?: string): Operation {
+    const route = this.#random.pick(['ttl', 'first', 'http'])
+    return this.#identified({ kind: 'read', entrance: 'client', path: `/r/${route}/item-0`, forUser })
+  }
+
+  #identified(operation: Omit<Operation, 'id'>): Operation {
+    return { ...operation, id: `${++this.#count}` }
+  }
 }

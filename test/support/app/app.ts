@@ -4,7 +4,7 @@ import { decodeOutcome, encodeCall, run } from '../browsers/remote-call.js'
 import { fetchInPage, type Entrance, type Fetched, type Init } from './fetch-in-page.js'
 import { awaitSequences } from './sequences.js'
 import type { Site } from './site.js'
-import { stopWorker } from './stop-worker.js'
+import { stopWorker, stopWorkerInFirefox } from './stop-worker.js'
 import { evaluateInWorker, type WorkerSource } from './worker-script.js'
 
 type Remote<Args extends unknown[], Result> = ((...args: Args) => Result) | string
@@ -98,8 +98,10 @@ export class App {
     return this.#cdp
   }
 
+  /** Chromium and Firefox only. */
   stopWorker(): Promise<void> {
-    return stopWorker(this.page, this.#site.origin.url)
+    const stop = this.#site.browser.engine === 'firefox' ? stopWorkerInFirefox : stopWorker
+    return stop(this.page, this.#site.origin.url)
   }
 
   /** Takes effect only if it is set before the origin's first write, so call it in `beforeLoad`. */

@@ -21,3 +21,20 @@ export async function stopWorker(page: Page, originUrl: string): Promise<void> {
   await waitFor('the worker to stop', () => running.every(({ versionId }) => seenStopped.has(versionId)))
   await cdp.detach()
 }
+
+/** The same in Firefox, by its service worker manager. */
+export async function stopWorkerInFirefox(page: Page, originUrl: string): Promise<void> {
+  const { connection } = page.browser()
+  const tree = await connection.send('browsingContext.getTree', { 'moz:scope': 'chrome' })
+  const { result } = await connection.send('script.evaluate', {
+    target: { context: tree.result.contexts[0].context },
+    awaitPromise: true,
+    expression: `(async () => {
+      const manager = Cc['@mozilla.org/serviceworkers/manager;1'].getService(Ci.nsIServiceWorkerManager)
+      const all = [...manager.getAllRegistrations().enumerate(Ci.nsIServiceWorkerRegistrationInfo)]
+      await all.find(({ scope }) => scope.startsWith('${originUrl}/')).activeWorker.terminateWorker()
+    })()`,
+  })
+  if (result.type !== 'success')
+    throw new Error(`Firefox did not stop the worker: ${result.exceptionDetails.text}`)
+}

@@ -26,6 +26,8 @@ export const launchFirefox = (executablePath: string) =>
   launchWithPuppeteer('firefox', {
     browser: 'firefox',
     executablePath,
+    // Stopping a service worker takes a script in the browser's own window.
+    args: ['--remote-allow-system-access'],
     // Release builds ignore `services.settings.server` without this.
     env: { ...process.env, MOZ_REMOTE_SETTINGS_DEVTOOLS: '1' },
     extraPrefsFirefox: {

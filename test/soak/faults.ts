@@ -1,0 +1,53 @@
+import type { Way } from './sessions.js'
+
+export interface Fault {
+  file: string
+  /** Source text that stands once in the file, and what takes its place. */
+  replace: [sound: string, broken: string]
+  way: Way
+  /** The promise that the soak must find broken. */
+  breaks: string
+}
+
+const OTHER_USERS = "other users' bodies"
+const STALE = 'stale reads after a completed write'
+
+/** Each is planted in a copy of the source, to show that the soak would find it. */
+export const faults: Record<string, Fault> = {
+  'memory-never-forgets': {
+    file: 'sw/store/entries.ts',
+    replace: ['  forget(id?: string): void {', '  forget(id?: string): void { return;'],
+    way: 'setPartition',
+    breaks: STALE,
+  },
+  'partition-is-not-saved': {
+    file: 'sw/users/users.ts',
+    replace: ['Object.assign(ledger.state, this.#current.saved)', ''],
+    way: 'setPartition',
+    breaks: OTHER_USERS,
+  },
+  'sign-in-keeps-the-signed-out-entries': {
+    file: 'sw/users/change.ts',
+    replace: ['erasesLeft: erase || left === null', 'erasesLeft: erase'],
+    way: 'setPartition',
+    breaks: OTHER_USERS,
+  },
+  'responses-in-flight-are-stored': {
+    file: 'sw/pipeline/landing.ts',
+    replace: ['await this.#services.users.isCurrent(this.#access.user)', 'true'],
+    way: 'setPartition',
+    breaks: OTHER_USERS,
+  },
+  'cookie-is-read-once': {
+    file: 'sw/users/cookie-partition.ts',
+    replace: ['if (value !== last?.value)', 'if (!last)'],
+    way: 'cookiePartition',
+    breaks: OTHER_USERS,
+  },
+  'vary-is-ignored': {
+    file: 'sw/pipeline/variant.ts',
+    replace: ['for (const [name, value] of vary) {', 'for (const [name, value] of vary.slice(9)) {'],
+    way: 'setPartition',
+    breaks: 'wrong bodies',
+  },
+}

@@ -1,0 +1,137 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { App } from '../support/app/app.js'
+import { Site } from '../support/app/site.js'
+import type { Browser } from '../support/browsers/driver.js'
+import { Origin } from '../support/server/origin.js'
+import { lastingImbalance } from './books.js'
+import { judge } from './judge.js'
+import { seededRandom } from './random.js'
+import { SoakServer } from './server.js'
+import { Sessions, type Way } from './sessions.js'
+import { equipTab, type Outcome } from './tab.js'
+import { workerSource, Workload } from './workload.js'
+
+const CALLS_PER_TAB = 24
+/** Below the budget, so that it runs out, but above the 4 MB log that IndexedDB keeps in Chromium. */
+const QUOTA_BYTES = 7_000_000
+/** The worker saves its counters a second after a read. */
+const QUIET_LIFE_MS = 1300
+
+/** WebKit cannot be made to kill a worker, so there a new version takes its place. */
+async function replaceWorker(tab: App, source: string) {
+  await tab.deploy(`${source} // ${Math.random()}`)
+  await tab.run(async () => {
+    const registration = await client.registration
+    const replaced = new Promise(resolve => (navigator.serviceWorker.oncontrollerchange = resolve))
+    await registration.update()
+    const worker = registration.installing ?? registration.waiting
+    while (worker.state === 'installing') await new Promise(resolve => (worker.onstatechange = resolve))
+    await client.applyUpdate({ reload: false })
+    await replaced
+  })
+}
+
+/** One run on a new origin: what it did, and the promises that it found broken. */
+export async function runSoak(browser: Browser, calls: number, seed: number, way: Way) {
+  const random = seededRandom(seed)
+  const origin = await Origin.create()
+  const server = new SoakServer(origin, seed)
+  const workload = new Workload(random)
+  const sessions = new Sessions(way, server, workload, random)
+  const source = workerSource(way !== 'setPartition')
+  const hasQuota = browser.engine === 'chromium'
+  const site = new Site(browser, origin)
+  const first = await site.start(source, {
+    listen: false,
+    beforeLoad: tab => hasQuota && tab.setQuota(QUOTA_BYTES),
+  })
+  const tabs = [first, await first.newTab(), await first.newTab()]
+  for (const tab of tabs) await tab.run(equipTab)
+  await first.run(() => void client.on('cacheError', ({ cause }) => events.push({ cause })))
+
+  const outcomes: Outcome[] = []
+  const kills: { from: number; until: number }[] = []
+  let quietLives = 0
+
+  async function kill() {
+    const from = Date.now()
+    await (browser.engine === 'webkit' ? replaceWorker(first, source) : first.stopWorker())
+    kills.push({ from, until: Date.now() })
+  }
+
+  async function collect(all: boolean) {
+    for (const tab of tabs) outcomes.push(...(await tab.run(all => soak.collect(all), all)))
+  }
+
+  /** A life of the worker in which nothing needs the store, but for its counters. */
+  async function quietLife() {
+    await collect(true)
+    await kill()
+    await first.run(operation => soak.start(operation), workload.bypassing())
+    await sleep(QUIET_LIFE_MS)
+    await kill()
+    quietLives++
+  }
+
+  const changeUser = () => sessions.change(random.pick(tabs))
+  const afterAWhile = (act: () => Promise<void>) => sleep(random() * 200).then(act)
+  const happenings = [
+    ...Array(3).fill(async () => {}),
+    ...Array(4).fill(() => afterAWhile(kill)),
+    changeUser,
+    () => afterAWhile(changeUser),
+    () => afterAWhile(kill).then(changeUser),
+    () => afterAWhile(changeUser).then(kill),
+    () => Promise.all([afterAWhile(kill), afterAWhile(changeUser)]),
+  ]
+
+  await changeUser()
+  for (let round = 1; outcomes.length < calls; round++) {
+    const working = tabs.map(tab => {
+      const operations = Array.from({ length: CALLS_PER_TAB }, () => workload.next())
+      return tab.run(operations => soak.perform(operations), operations)
+    })
+    await Promise.all([random.pick(happenings)(), ...working])
+    await collect(false)
+    if (round % 12 === 6) await quietLife()
+  }
+  await collect(true)
+
+  // In Firefox, a body that any worker streams to a plain `fetch` ends without an error when that worker dies.
+  const isCutByFirefox = ({ result, entrance, startedAt, endedAt }: Outcome) =>
+    browser.engine === 'firefox' &&
+    result === 'cut short' &&
+    entrance === 'plain' &&
+    kills.some(({ from, until }) => from <= endedAt && startedAt <= until)
+  const count = (test: (outcome: Outcome) => boolean) => outcomes.filter(test).length
+  const quotaErrors = (await first.events()).filter(({ cause }) => cause === 'QuotaExceededError').length
+  const exercised = {
+    calls: outcomes.length,
+    writes: server.writeIds.length,
+    'pages shown': count(({ entrance, result }) => entrance === 'navigation' && result === 'ok'),
+    'answers from the cache': count(({ source }) => source === 'cache'),
+    'worker kills': kills.length,
+    'quiet lives': quietLives,
+    'dropped connections': server.mishaps.drop,
+    hangs: server.mishaps.hang,
+    stalls: server.mishaps.stall,
+    ...sessions.tally,
+  }
+  const incidental = {
+    'quota errors': quotaErrors,
+    'cut short by a kill in Firefox': count(isCutByFirefox),
+    'answered 504, with nothing stored': count(({ reason }) => reason === 'Error: Status 504'),
+    'failed otherwise': count(({ result, reason }) => result === 'failed' && reason !== 'Error: Status 504'),
+  }
+  const violations = {
+    ...judge(
+      outcomes.filter(outcome => !isCutByFirefox(outcome)),
+      sessions.stays,
+      server.writeIds,
+    ),
+    'orphans and wrong totals': await lastingImbalance(first, kill),
+  }
+  await site.close()
+  await origin.stop()
+  return { exercised, incidental, violations }
+}

@@ -1,0 +1,68 @@
+import type { App } from '../support/app/app.js'
+import type { Random } from './random.js'
+import type { SoakServer } from './server.js'
+import type { Workload } from './workload.js'
+
+export const WAYS = ['setPartition', 'cookiePartition', 'both'] as const
+export type Way = (typeof WAYS)[number]
+
+/** The time in which a user's answers may be given: from the start of their sign-in to the end of the next change. */
+export interface Stay {
+  user: string
+  from: number
+  until: number
+}
+
+/** Changes the user as apps do: the server sets the cookie, and then some tab sets the partition. */
+export class Sessions {
+  readonly stays: Stay[] = [{ user: 'nobody', from: 0, until: Infinity }]
+  readonly tally = { 'changes with erase': 0, 'changes without erase': 0, 'sign-outs': 0 }
+
+  constructor(
+    readonly way: Way,
+    readonly server: SoakServer,
+    readonly workload: Workload,
+    readonly random: Random,
+  ) {}
+
+  async change(tab: App): Promise<void> {
+    const { random, server, workload } = this
+    const left = this.stays.at(-1)
+    const user = random.pick(['a', 'b', 'c', 'nobody', 'nobody'].filter(other => other !== left.user))
+    const name = user === 'nobody' ? null : user
+    const erase = random() < 0.4
+    this.stays.push({ user, from: Date.now(), until: Infinity })
+
+    // Between the cookie and the partition, the new user's answers are filed under the old name. The manual
+    // asks for `erase` unless that is a signed-out visitor's, so without it the server hangs through the gap.
+    const mayRead = this.way !== 'setPartition' || erase || left.user === 'nobody'
+    let release = () => {}
+    if (!mayRead) server.hold = { user, until: new Promise<void>(resolve => (release = resolve)) }
+    await tab.run(setCookie, name)
+    if (mayRead) await tab.run(operation => soak.start(operation), workload.profile())
+    if (this.way !== 'cookiePartition') await tab.run(setPartition, name, erase, workload.profile(user))
+    left.until = Date.now()
+    server.hold = undefined
+    release()
+
+    this.tally[erase ? 'changes with erase' : 'changes without erase']++
+    if (!name) this.tally['sign-outs']++
+  }
+}
+
+/** Firefox fails a request that a dying worker was to pass on, so like an app it tries again. */
+async function setCookie(name: string | null) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return void (await fetch('/session', { method: 'POST', body: name ?? '' }))
+    } catch (error) {
+      if (tries === 10) throw error
+    }
+  }
+}
+
+async function setPartition(name: string | null, erase: boolean, read) {
+  const change = client.setPartition(name, { erase })
+  void soak.start(read)
+  await change
+}
