@@ -34,7 +34,8 @@ export interface WorkerOptions {
   networkInterceptors?: Interceptor[]
   /**
    * Whether the browser sends a navigation's request while the worker is still starting. By default it does
-   * for as long as navigations go to routes that always ask the server. It applies only with `listen()`.
+   * for as long as navigations go to routes that always ask the server. It applies only with `listen()`, and
+   * not in WebKit.
    */
   navigationPreload?: boolean
   /**

@@ -57,9 +57,7 @@ export class FetchEvents {
     if (isNavigation && this.navigations.preload) {
       // A preload is wasted on a navigation that the precache answers by itself.
       const adapt = () => this.navigations.adapt(isRouted ? route : undefined)
-      event.waitUntil(
-        precached ? Promise.allSettled([precached.then(adapt), event.preloadResponse]) : adapt(),
-      )
+      event.waitUntil(precached ? Promise.allSettled([precached.then(adapt), preloadOf(event)]) : adapt())
     }
     return response
   }

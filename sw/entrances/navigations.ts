@@ -1,4 +1,5 @@
 import { ignore } from '../../common/waiting.js'
+import { isPreloadReliable } from '../network/preload.js'
 import type { Answer } from '../pipeline/call.js'
 import type { Route } from '../routing/route.js'
 import type { Router } from '../routing/router.js'
@@ -15,7 +16,7 @@ export class Navigations {
 
   /** The setting outlives a worker, so each new one makes it anew, going by the page that is open. */
   start(preload: boolean | 'auto', router: Router): void {
-    this.preload = preload
+    this.preload = isPreloadReliable() && preload
     const activate = async () => {
       const [page] = await self.clients.matchAll({ includeUncontrolled: true })
       // No constructor makes a navigation, and routes may look for one.

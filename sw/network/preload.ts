@@ -1,13 +1,23 @@
 import { NetworkError } from '../../common/errors.js'
+import { ignore } from '../../common/waiting.js'
 
 /**
  * A navigation's preloaded response, if preloading is on. When it fails, Chromium rejects with no
  * `TypeError`, and Firefox resolves with an error response that would pass for the server's answer.
  */
 export async function preloadOf(event: FetchEvent): Promise<Response | undefined> {
-  const response = await Promise.resolve(event.preloadResponse as Promise<Response | undefined>).catch(() =>
-    Response.error(),
-  )
+  const preloaded = Promise.resolve(event.preloadResponse as Promise<Response | undefined>)
+  const outcome = preloaded.catch(() => Response.error())
+  // An app may turn preloading on by itself. WebKit then drops it, unsettled, once the event is answered.
+  const response = await (isWebKit() ? Promise.race([outcome, event.handled.then(ignore, ignore)]) : outcome)
   if (response?.type === 'error') throw new NetworkError('The navigation preload failed')
   return response
 }
+
+const isWebKit = () => /AppleWebKit\/(?!.*Chrome\/)/.test(navigator.userAgent)
+
+/**
+ * When a worker reads a preloaded body, as a cache must, WebKit now and then sends the navigation again. It also
+ * leaves the preload of a cancelled navigation pending for ever.
+ */
+export const isPreloadReliable = (): boolean => !isWebKit()

@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises'
 import { Origin } from '../../demo/server/origin.js'
+import { untilControlled } from '../support/app/control.js'
 import type { Tab } from '../support/browsers/driver.js'
 import { run } from '../support/browsers/remote-call.js'
 import { test as base, waitFor } from '../support/fixtures.js'
@@ -47,10 +48,8 @@ export class TourDriver {
     return this.text('.scoreboard section:first-child li')
   }
 
-  async untilControlled(): Promise<void> {
-    await waitFor('the worker to take control', () =>
-      run(this.tab, () => navigator.serviceWorker.controller?.state === 'activated'),
-    )
+  untilControlled(): Promise<void> {
+    return untilControlled({ run: fn => run(this.tab, fn) })
   }
 }
 

@@ -144,10 +144,11 @@ async function untilLinked() {
   if (!navigator.serviceWorker.controller) {
     await new Promise((resolve, reject) => {
       navigator.serviceWorker.addEventListener('controllerchange', resolve)
-      setTimeout(
-        () => reject(new Error('The client linked, but no worker took control of the page.')),
-        30_000,
-      )
+      setTimeout(async () => {
+        const { installing, waiting, active } = await client.registration
+        const states = [installing, waiting, active].map(worker => worker?.state)
+        reject(new Error(`The client linked, but no worker took control of the page. It sees: ${states}`))
+      }, 30_000)
     })
   }
   await client.cache.flush()

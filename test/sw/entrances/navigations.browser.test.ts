@@ -1,4 +1,4 @@
-import { describe, entrances, expect, test } from '../../support/fixtures.js'
+import { describe, engine, entrances, expect, test } from '../../support/fixtures.js'
 import { cacheable, everything, storedPaths, showsRedirect } from '../../support/scenes.js'
 
 const html = (body, headers = {}) => ({ headers: { 'content-type': 'text/html', ...headers }, body })
@@ -79,7 +79,7 @@ test('a page that a fetch stored behind a redirect can be navigated to', async (
   expect(await shown(await app.newTab('/start'))).toBe('/en/ home')
 })
 
-test('navigations to the network are preloaded, and none reaches the server twice', async ({
+test('navigations to the network are preloaded, but for WebKit, and none reaches the server twice', async ({
   start,
   origin,
 }) => {
@@ -89,7 +89,9 @@ test('navigations to the network are preloaded, and none reaches the server twic
   ] }`)
   origin.reply(html('page'))
   const tab = await app.newTab('/live')
-  expect(origin.requests[0].headers['service-worker-navigation-preload']).toBe('true')
+  expect(origin.requests[0].headers['service-worker-navigation-preload']).toBe(
+    engine === 'webkit' ? undefined : 'true',
+  )
   for (const path of ['/auth/callback?code=1', '/docs/a', '/docs/b', '/docs/a']) await tab.goto(path)
   expect(origin.requests.map(({ url }) => url)).toEqual([
     '/live',
@@ -97,6 +99,20 @@ test('navigations to the network are preloaded, and none reaches the server twic
     '/docs/a',
     '/docs/b',
   ])
+})
+
+test('a preloaded page that is answered from the cache is refreshed, and holds up no later read', async ({
+  start,
+  origin,
+}) => {
+  const app = await start(`{ routes: [{ match: '/page', strategy: staleWhileRevalidate() }] }`)
+  await app.run(async () => (await navigator.serviceWorker.ready).navigationPreload.enable())
+  origin.reply(html('old'), html('new'))
+  await app.fetch('/page')
+  const gate = origin.hold('/page')
+  expect(await shown(await app.newTab('/page'))).toBe('/page old')
+  await gate.release()
+  await expect.poll(() => app.text('/page')).toBe('new')
 })
 
 test("a route's fallback answers when nothing else can", async ({ start, origin }) => {

@@ -1,5 +1,6 @@
 import { extname } from 'node:path'
 import { App } from '../../support/app/app.js'
+import { untilControlled } from '../../support/app/control.js'
 import { Site } from '../../support/app/site.js'
 import { test as base, waitFor } from '../../support/fixtures.js'
 import type { Origin } from '../../support/server/origin.js'
@@ -76,13 +77,7 @@ export const test = base.extend<{ host: Host }>({
   },
 })
 
-export const untilControlled = (app: App) =>
-  waitFor('a worker to control the page', () =>
-    app.run(async () => {
-      const registration = await navigator.serviceWorker.getRegistration()
-      return !!navigator.serviceWorker.controller && registration?.active?.state === 'activated'
-    }),
-  )
+export { untilControlled }
 
 export const checkForUpdate = (app: App) =>
   app.run(
