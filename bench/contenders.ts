@@ -19,6 +19,13 @@ export const freshet: Contender = {
     createWorker({ precache: precache({ files: FILES }) }).listen()`,
 }
 
+export const withCookie: Contender = {
+  name: 'With cookiePartition',
+  hasClient: true,
+  runtime: `import { cookiePartition, createWorker, httpCache } from 'freshet-cache/sw'
+    createWorker({ partition: cookiePartition('uid'), routes: [{ match: '/data/*', strategy: httpCache() }] }).listen()`,
+}
+
 export const peers: Contender[] = [
   {
     name: 'Workbox',

@@ -2,7 +2,7 @@ import { cpus } from 'node:os'
 import { setTimeout as pause } from 'node:timers/promises'
 import { parseArgs } from 'node:util'
 import { launchBrowser } from '../test/support/browsers/launch.js'
-import { contenders, freshet } from './contenders.js'
+import { contenders, freshet, withCookie } from './contenders.js'
 import {
   CLIENT_BURST,
   LARGE,
@@ -18,7 +18,7 @@ import { measurePrecache } from './precaching.js'
 import { Results, verdict } from './results.js'
 import { pathsOf, Subject } from './subject.js'
 
-const PARTS = ['hits', 'fill', 'growth', 'listener', 'large', 'precache']
+const PARTS = ['hits', 'fill', 'growth', 'listener', 'cookie', 'large', 'precache']
 const FILL_LANES = 6
 /** Peers also prune in work that no event waits for. */
 const REST_MS = 100
@@ -96,7 +96,7 @@ async function raceToFill(growing: Subject[]) {
 }
 
 const browser = await launchBrowser('chromium')
-const [small, large, listened] = [new Results(), new Results(), new Results()]
+const [small, large, listened, byCookie] = [new Results(), new Results(), new Results(), new Results()]
 const subjects = await open(500)
 const grown = wants('growth') ? await open(5000) : []
 console.log(
@@ -118,6 +118,13 @@ if (wants('listener')) {
     entries: 500,
     results: listened,
   })
+}
+if (wants('cookie')) {
+  // It goes to every port of the host, until a subject is closed.
+  await subjects[0].app.run(() => void (document.cookie = 'uid=4711; path=/'))
+  const pair = await open(500, [freshet, withCookie])
+  await race(smallPaths, { subjects: pair, entries: 500, results: byCookie })
+  for (const subject of pair) await subject.close()
 }
 if (wants('large')) {
   for (const subject of subjects)
@@ -143,6 +150,11 @@ await browser.close()
 const columns = contenders.map(({ name }) => name)
 console.log(`\nWith 500 entries, in ms\n\n${small.table(columns)}`)
 if (large.rows.size) console.log(`\nWith 5,000 entries, in ms\n\n${large.table(columns)}`)
+if (byCookie.rows.size) console.log(`\n| Path | Freshet | ${withCookie.name} | Added |\n|---|---|---|---|`)
+for (const path of byCookie.rows.keys()) {
+  const [without, withIt] = [byCookie.median(path), byCookie.median(path, withCookie.name)]
+  console.log(`| ${path} | ${[without, withIt, withIt - without].map(ms => ms.toFixed(2)).join(' | ')} |`)
+}
 console.log('\n| Freshet against itself | Ratio | Target |\n|---|---|---|')
 for (const path of large.rows.keys())
   console.log(

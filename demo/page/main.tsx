@@ -2,6 +2,7 @@ import { createClient, progress } from 'freshet-cache'
 import { mountDevtools } from 'freshet-cache/devtools'
 import { render } from 'preact'
 import { Ledger } from './ledger.js'
+import { currentPartition } from './steps/users.js'
 import { Tour } from './tour.js'
 
 const ledger = new Ledger()
@@ -15,5 +16,6 @@ const client = createClient({
   interceptors: [ledger.interceptor, ...interceptors],
 })
 
+client.setPartition(currentPartition()).catch(console.error)
 mountDevtools(client, { target: document.getElementById('panel')! })
 render(<Tour client={client} ledger={ledger} />, document.getElementById('tour')!)

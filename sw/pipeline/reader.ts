@@ -43,7 +43,12 @@ export class Reader {
     if (action === 'validate' && stored) return this.#validate(call, plan, stored)
     call.trace.emit('cacheMiss', reason)
     try {
-      return this.#fromNetwork(call, plan, await this.#flights.board(call, plan), reason)
+      const seat = await this.#flights.board(call, plan)
+      const answer = this.#fromNetwork(call, plan, seat, reason)
+      // For an unknown user no answer may wait at a redirect's target, which would then be asked for twice.
+      if (call.event && answer.finalUrl && !(await call.user).isKnown)
+        answer.native = seat.arrival.received.response
+      return answer
     } catch (error) {
       const late = plan.faulted && error instanceof NetworkError && (await this.#askStoreAgain(call))
       if (late) return late

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { App } from '../support/app/app.js'
 import { Site } from '../support/app/site.js'
 import type { Browser } from '../support/browsers/driver.js'
+import { flush } from '../support/scenes.js'
 import { Origin } from '../support/server/origin.js'
 import { lastingImbalance } from './books.js'
 import { judge } from './judge.js'
@@ -39,6 +40,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   const workload = new Workload(random)
   const sessions = new Sessions(way, server, workload, random)
   const source = workerSource(way !== 'setPartition')
+  const canKill = browser.engine !== 'webkit'
   const hasQuota = browser.engine === 'chromium'
   const site = new Site(browser, origin)
   const first = await site.start(source, {
@@ -52,15 +54,25 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   const outcomes: Outcome[] = []
   const kills: { from: number; until: number }[] = []
   let quietLives = 0
+  let working: Promise<unknown> | undefined
 
   async function kill() {
+    if (!canKill) await untilQuiet()
     const from = Date.now()
-    await (browser.engine === 'webkit' ? replaceWorker(first, source) : first.stopWorker())
+    await (canKill ? first.stopWorker() : replaceWorker(first, source))
     kills.push({ from, until: Date.now() })
   }
 
   async function collect(all: boolean) {
     for (const tab of tabs) outcomes.push(...(await tab.run(all => soak.collect(all), all)))
+  }
+
+  /** If WebKit replaces a worker in the middle of a transaction, the database can stay locked. */
+  async function untilQuiet() {
+    await working
+    await collect(true)
+    await flush(first)
+    await sleep(QUIET_LIFE_MS)
   }
 
   /** A life of the worker in which nothing needs the store, but for its counters. */
@@ -76,22 +88,24 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   const changeUser = () => sessions.change(random.pick(tabs))
   const afterAWhile = (act: () => Promise<void>) => sleep(random() * 200).then(act)
   const happenings = [
-    ...Array(3).fill(async () => {}),
+    // Each of WebKit's kills takes seconds.
+    ...Array(canKill ? 3 : 12).fill(async () => {}),
     ...Array(4).fill(() => afterAWhile(kill)),
     changeUser,
     () => afterAWhile(changeUser),
     () => afterAWhile(kill).then(changeUser),
     () => afterAWhile(changeUser).then(kill),
-    () => Promise.all([afterAWhile(kill), afterAWhile(changeUser)]),
+    ...(canKill ? [() => Promise.all([afterAWhile(kill), afterAWhile(changeUser)])] : []),
   ]
 
   await changeUser()
   for (let round = 1; outcomes.length < calls; round++) {
-    const working = tabs.map(tab => {
+    const perTab = tabs.map(tab => {
       const operations = Array.from({ length: CALLS_PER_TAB }, () => workload.next())
       return tab.run(operations => soak.perform(operations), operations)
     })
-    await Promise.all([random.pick(happenings)(), ...working])
+    working = Promise.all(perTab)
+    await Promise.all([random.pick(happenings)(), working])
     await collect(false)
     if (round % 12 === 6) await quietLife()
   }

@@ -8,6 +8,12 @@ function setCookie(user: User | null) {
   document.cookie = `freshet-demo-user=${user ?? ''}; path=/; samesite=strict; max-age=${user ? 31_536_000 : 0}`
 }
 
+/** The partition of whoever the cookie names. An app sets it on each page load. */
+export function currentPartition(): string | null {
+  const user = /(?:^|; )freshet-demo-user=(\w+)/.exec(document.cookie)?.[1]
+  return user ? `user-${user}` : null
+}
+
 const signIn =
   (user: User) =>
   async ({ client, show }: Stage) => {
@@ -28,7 +34,7 @@ export const users: Step = {
   id: 'users',
   title: 'Two users',
   watch:
-    'Both users read /api/orders, and each has a partition. Go from A to B and back: B never gets A’s orders, and A’s are still a hit. Signing out erases that user’s entries.',
+    'Both users read /api/orders, and each has a partition. Go from A to B and back: B never gets A’s orders, and A’s are still a hit. Signing out erases that user’s entries, and signing in the guest’s.',
   actions: {
     'Be User A': signIn('a'),
     'Be User B': signIn('b'),

@@ -184,11 +184,12 @@ export class Session {
   }
 
   #changeUser(what: string): void {
+    const hasShownAny = this.log.calls.length > 0 || !!this.entryList.entries?.length
     this.entryList.forget()
     this.#mustListEntries = true
     this.clear()
     const notice = { text: `${what}. Earlier calls and entries are no longer shown.` }
-    this.show({ selectedEntry: undefined, notice })
+    this.show({ selectedEntry: undefined, notice: hasShownAny ? notice : undefined })
     this.#poll()
   }
 

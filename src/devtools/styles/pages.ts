@@ -4,7 +4,7 @@ export const pages = `
 .card { padding: 10px 12px; border: 1px solid var(--line); border-radius: 8px; }
 .card > * + * { margin-top: 6px; }
 .cards .wide { grid-column: 1 / -1; }
-.cards.is-pair { grid-template-columns: repeat(auto-fit, minmax(min(320px, 100%), 1fr)); }
+.cards.is-pair { grid-template-columns: repeat(2, minmax(0, 1fr)); }
 h2 { font-size: 12px; font-weight: 600; color: var(--text); }
 .card .figure { margin-top: 0; }
 .figure b { margin-right: 4px; font-size: 22px; letter-spacing: -.02em; }
@@ -45,5 +45,5 @@ th { color: var(--muted); font-size: 11px; font-weight: 500; text-align: left; }
   .wide-only { display: none; }
   .narrow-only { display: block; }
 }
-@container (max-width: 540px) { .cards { grid-template-columns: minmax(0, 1fr); } }
+@container (max-width: 540px) { .cards, .cards.is-pair { grid-template-columns: minmax(0, 1fr); } }
 `

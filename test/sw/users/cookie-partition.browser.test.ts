@@ -168,3 +168,14 @@ test('a visitor with no cookies at all is cached for, and sends none', async ({ 
   expect(origin.requests[0].headers.cookie).toBeUndefined()
   expect(await app.run(() => document.cookie)).toBe('')
 })
+
+test("while the user is not known, a redirect's target is still asked for only once", async ({
+  start,
+  origin,
+}) => {
+  const app = await startServing({ start, origin })
+  await app.inWorker(() => void Object.defineProperty(self, 'cookieStore', { value: undefined }))
+  origin.on('/old', { status: 302, headers: { location: '/new' } })
+  expect(await app.plain('/old')).toMatchObject({ text: 'nobody', url: `${origin.url}/new` })
+  expect(origin.count('/new')).toBe(1)
+})
