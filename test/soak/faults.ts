@@ -20,9 +20,12 @@ export const faults: Record<string, Fault> = {
     way: 'setPartition',
     breaks: STALE,
   },
-  'partition-is-not-saved': {
+  'sign-out-is-not-saved': {
     file: 'sw/users/users.ts',
-    replace: ['Object.assign(ledger.state, this.#current.saved)', ''],
+    replace: [
+      'Object.assign(ledger.state, this.#current.saved)',
+      'if (this.#current.saved.partition) Object.assign(ledger.state, this.#current.saved)',
+    ],
     way: 'setPartition',
     breaks: OTHER_USERS,
   },

@@ -15,7 +15,7 @@ const trials = [
 ]
 
 for (const { args, breaks } of trials) {
-  const command = [...process.execArgv, main, '--calls', '3000', ...args, ...process.argv.slice(2)]
+  const command = [...process.execArgv, main, '--calls', '6000', ...args, ...process.argv.slice(2)]
   const { stdout } = spawnSync(process.execPath, command, {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
