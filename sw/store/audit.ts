@@ -5,6 +5,8 @@ import { charge } from './ledger.js'
 import { isRecord, type EntryRecord } from './record.js'
 
 const STEP = 32
+/** Cache Storage lists its keys only all at once, which is slow for a larger store. */
+const MAX_ENTRIES_TO_LIST = 5000
 
 /** The ids that have no sound pair of record and body. */
 async function unsound(
@@ -72,6 +74,13 @@ export async function audit(disk: Disk, after: string, report: (error: Error) =>
     complete = records.length < STEP
     if (complete) Object.assign(state, { usage: state.audit.usage, audit: emptyState().audit })
   })
+  if (complete) await removeOrphans(disk)
   if (broken.length) report(damageError(`${broken.length} damaged entries were removed`))
   return complete
+}
+
+/** A body that a dying worker was storing can land after its successor has removed the record. */
+async function removeOrphans(disk: Disk): Promise<void> {
+  const ids = await disk.use(database => database.getAllKeys('entries', null, MAX_ENTRIES_TO_LIST))
+  if (ids.length < MAX_ENTRIES_TO_LIST) await disk.bodies.keepOnly(ids)
 }

@@ -73,6 +73,14 @@ export class Bodies {
     return copy!
   }
 
+  async keepOnly(ids: string[]): Promise<void> {
+    if (!(await caches.has(this.#cacheName))) return
+    const kept = new Set(ids.map(addressOf))
+    const cache = await caches.open(this.#cacheName)
+    const orphans = (await cache.keys()).filter(({ url }) => !kept.has(url))
+    await Promise.all(orphans.map(request => cache.delete(request, { ignoreVary: true })))
+  }
+
   async clearStaging(): Promise<void> {
     await caches.delete(this.#stagingName)
   }

@@ -72,6 +72,18 @@ test('a wrong byte total heals after a restart', async ({ start }) => {
   await expect.poll(() => stats(app)).toMatchObject({ bytes, entries: 1 })
 })
 
+test('a body that lands after its record has gone is removed by the audit', async ({ start }) => {
+  const app = await start(everything('cacheFirst()'))
+  await app.fetch("/kept's (odd) ~name!*")
+  await flush(app)
+  await app.stopWorker()
+  await reachIntoStorage(app)
+  await app.run(async () => (await bodies()).put('/freshet/late', new Response('late')))
+  await app.fetch("/kept's (odd) ~name!*")
+  await expect.poll(() => countBodies(app)).toBe(1)
+  expect((await app.fetch("/kept's (odd) ~name!*")).info.source).toBe('cache')
+})
+
 test('death between a record and its body leaves a miss, which is swept', async ({ start }) => {
   const app = await start(everything('cacheFirst()'))
   await app.fetch('/deleted')
