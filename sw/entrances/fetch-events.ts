@@ -112,7 +112,10 @@ export class FetchEvents {
     if (request.mode === 'navigate') answer.headers.push(['vary', 'Cookie'])
     if (learnRedirect) this.navigations.expectTarget(event, learnRedirect)
     if (native || !finalUrl || finalUrl === url.href) return toResponse(answer)
-    this.#handoffs.offer(event, finalUrl, answer, user)
+    const handedOff = this.#handoffs.offer(event, finalUrl, answer, user)
+    // If this event ends first, Chromium takes that for the end of the target's, and stops watching the worker.
+    // The request then hangs if the worker dies.
+    if (request.mode !== 'navigate') waitUntil(handedOff)
     return Response.redirect(finalUrl)
   }
 }

@@ -9,6 +9,7 @@ interface Handoff {
   tag: string
   answer: Answer
   user: Promise<User>
+  end(after: unknown): void
 }
 
 /**
@@ -23,12 +24,16 @@ export class Handoffs {
     this.#users = users
   }
 
-  offer(event: FetchEvent, url: string, answer: Answer, user: Promise<User>): void {
-    const handoff = { tag: tagOf(event, url), answer, user }
-    this.#waiting.add(handoff)
-    setTimeout(() => {
-      if (this.#waiting.delete(handoff)) drop(answer)
-    }, KEEP_MS)
+  /** Resolves when the request that takes the answer has been answered, or none has come in time. */
+  offer(event: FetchEvent, url: string, answer: Answer, user: Promise<User>): Promise<unknown> {
+    return new Promise(end => {
+      const handoff = { tag: tagOf(event, url), answer, user, end }
+      this.#waiting.add(handoff)
+      setTimeout(() => {
+        if (this.#waiting.delete(handoff)) drop(answer)
+        end(undefined)
+      }, KEEP_MS)
+    })
   }
 
   /** If an answer waits for this request, a promise of it. That gives nothing if the user is not certainly the same. */
@@ -36,6 +41,7 @@ export class Handoffs {
     for (const handoff of this.#waiting) {
       if (handoff.tag !== tagOf(event, url)) continue
       this.#waiting.delete(handoff)
+      handoff.end(Promise.allSettled([event.handled]))
       return this.#unlessUserChanged(handoff)
     }
   }

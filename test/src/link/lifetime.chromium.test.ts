@@ -146,3 +146,30 @@ test.for(['frozen', 'closed'])(
     await untilStopped(app)
   },
 )
+
+test('a plain fetch does not hang if the worker dies while it follows a redirect', async ({
+  start,
+  origin,
+}) => {
+  const app = await start(everything('networkOnly()', '', "partition: cookiePartition('uid')"))
+  origin.on('/old', { status: 302, headers: { location: '/new' } })
+  await app.inWorker(() => {
+    // The answer at the target waits for the cookie, which from then on is never read.
+    const { redirect } = Response
+    Response.redirect = url => {
+      cookieStore.getAll = () => new Promise(() => (self.stuck = true))
+      return redirect(url)
+    }
+    // The first event ends just after the second has begun, as it does when its response is being stored.
+    const { waitUntil } = ExtendableEvent.prototype
+    const second = new Promise(resolve => (self.endFirst = resolve))
+    FetchEvent.prototype.waitUntil = function (work) {
+      waitUntil.call(this, Promise.all([work, second]))
+    }
+  })
+  const read = app.plain('/old')
+  await expect.poll(() => app.inWorker(() => self.stuck)).toBe(true)
+  await app.inWorker(() => endFirst())
+  await app.stopWorker()
+  expect((await read).url).toBe(`${origin.url}/new`)
+})

@@ -150,7 +150,7 @@ test('a Firefox that hides all cookies from the worker makes nobody the signed-o
   const app = await startServing({ start, origin })
   await app.inWorker(() => {
     Object.defineProperty(navigator, 'userAgent', { value: 'Mozilla/5.0 Gecko/20100101 Firefox/153.0' })
-    cookieStore.getAll = async () => []
+    Object.assign(cookieStore, { getAll: async () => [], set: async () => {} })
   })
   for (const user of ['a', 'b', null]) {
     await setCookie(app, user)
