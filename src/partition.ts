@@ -90,7 +90,7 @@ export class Partition {
     if (reply?.value) throw new Error('A later call of setPartition has overtaken this one')
     if (reply) return
     if (!link.ended) throw new Error(link.reason ?? 'The worker kept stopping')
-    if (!link.isSwitchedOff) await confirmNoWorker(this.#location, link.reason)
+    if (!link.isSwitchedOff) await confirmNoWorker(this.#location, link.reason, this.#timeoutMs)
     confirm()
   }
 

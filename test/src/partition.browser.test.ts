@@ -237,6 +237,57 @@ test('with no worker it resolves, and one that is installed later does not take 
   expect(await entries(first)).toMatchObject([{ partition: null }])
 })
 
+// An unregistered worker lives on in open tabs. Firefox unregisters one by itself after three failed navigations.
+describe('a tab whose worker has been unregistered', () => {
+  async function startUnregistered({ start, origin }) {
+    const old = await startAsA({ start, origin }, everything(FOR_TEN_MINUTES))
+    await old.fetch('/me')
+    await old.run(async () => void (await (await client.registration).unregister()))
+    return old
+  }
+  const readBothWays = async app => [(await app.plain('/me')).text, await app.text('/me')]
+
+  test('follows a change that a new tab makes in a new worker', async ({ start, origin }) => {
+    const old = await startUnregistered({ start, origin })
+    await become(await old.newTab(), 'b')
+    expect(await readBothWays(old)).toEqual(['b', 'b'])
+  })
+
+  test('passes its own change on to the new worker, even if it cannot confirm that', async ({
+    start,
+    origin,
+  }) => {
+    const old = await startUnregistered({ start, origin })
+    const tab = await old.newTab()
+    await tab.fetch('/me')
+    // Chromium revives the registration. In the others this client's is gone, and the call rejects.
+    await Promise.allSettled([become(old, 'b')])
+    expect(await old.text('/me')).toBe('b')
+    await expect.poll(() => readBothWays(tab)).toEqual(['b', 'b'])
+  })
+
+  test('follows a change that a new tab makes while the script cannot be fetched', async ({
+    start,
+    origin,
+  }) => {
+    const old = await startUnregistered({ start, origin })
+    await old.deploy(null)
+    const tab = await old.newTab()
+    await become(tab, 'b')
+    expect(await readBothWays(old)).toEqual(['b', 'b'])
+  })
+})
+
+test('with no worker it rejects if the earlier cache is not deleted in time', async ({ start }) => {
+  const app = await start(null, { wait: false })
+  await addHastyClient(app)
+  await app.run(async () => {
+    await hasty.registration
+    indexedDB.deleteDatabase = () => new EventTarget()
+  })
+  await expect(app.run(() => hasty.setPartition('b'))).rejects.toThrow(/could not be deleted/)
+})
+
 test("another app's worker that controls the page does not take the change for its own", async ({
   start,
   origin,
