@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { App } from '../support/app/app.js'
 import { Site } from '../support/app/site.js'
 import type { Browser } from '../support/browsers/driver.js'
+import { runInFirefoxItself } from '../support/browsers/firefox.js'
 import { flush } from '../support/scenes.js'
 import { Origin } from '../support/server/origin.js'
 import { lastingImbalance } from './books.js'
@@ -17,6 +18,10 @@ const CALLS_PER_TAB = 24
 const QUOTA_BYTES = 7_000_000
 /** The worker saves its counters a second after a read. */
 const QUIET_LIFE_MS = 1300
+
+/** By default Firefox unregisters a worker after three failed navigations, which would end the run. */
+const KEEP_FAILING_WORKER =
+  "Services.prefs.setIntPref('dom.serviceWorkers.mitigations.navigation_fault_threshold', 0)"
 
 /** WebKit cannot be made to kill a worker, so there a new version takes its place. */
 async function replaceWorker(tab: App, source: string) {
@@ -47,6 +52,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
     listen: false,
     beforeLoad: tab => hasQuota && tab.setQuota(QUOTA_BYTES),
   })
+  if (browser.engine === 'firefox') await runInFirefoxItself(first.page, KEEP_FAILING_WORKER)
   const tabs = [first, await first.newTab(), await first.newTab()]
   for (const tab of tabs) await tab.run(equipTab)
   await first.run(() => void client.on('cacheError', ({ cause }) => events.push({ cause })))

@@ -13,7 +13,9 @@ const LAST_MODIFIED = 'Mon, 01 Jan 2024 00:00:00 GMT'
 function bodyOf(...facts: (string | number)[]) {
   const hash = (text: string) => createHash('sha256').update(text).digest('hex')
   const seed = hash(facts.join(' '))
-  const rest = `${facts.join(' ')} ${seed.repeat(seed < '1' ? 8000 : 20)}.`
+  // In lines, because WebKit freezes for minutes when a frame has to wrap one word of this length.
+  const filler = `${seed}\n`.repeat(seed < '1' ? 8000 : 20)
+  const rest = `${facts.join(' ')} ${filler}.`
   return `${hash(rest)} ${rest}`
 }
 

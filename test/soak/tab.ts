@@ -29,7 +29,7 @@ export function equipTab() {
   const running = new Set()
 
   async function navigate(path: string) {
-    const frame = Object.assign(document.createElement('iframe'), { src: path, hidden: true })
+    const frame = Object.assign(document.createElement('iframe'), { src: path })
     // With or without a worker, a frame gives no sign that its navigation has failed. So none counts as hung.
     await within(new Promise(onload => document.body.append(Object.assign(frame, { onload }))), FRAME_MS)
     const text = frame.contentDocument?.body?.textContent ?? ''

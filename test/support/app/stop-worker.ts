@@ -1,4 +1,5 @@
 import type { Page, Protocol } from 'puppeteer-core'
+import { runInFirefoxItself } from '../browsers/firefox.js'
 import { waitFor } from '../wait-for.js'
 
 /** Stops one origin's service workers in Chromium. It attaches to none, since that would keep it alive. */
@@ -23,18 +24,12 @@ export async function stopWorker(page: Page, originUrl: string): Promise<void> {
 }
 
 /** The same in Firefox, by its service worker manager. */
-export async function stopWorkerInFirefox(page: Page, originUrl: string): Promise<void> {
-  const { connection } = page.browser()
-  const tree = await connection.send('browsingContext.getTree', { 'moz:scope': 'chrome' })
-  const { result } = await connection.send('script.evaluate', {
-    target: { context: tree.result.contexts[0].context },
-    awaitPromise: true,
-    expression: `(async () => {
+export const stopWorkerInFirefox = (page: Page, originUrl: string): Promise<void> =>
+  runInFirefoxItself(
+    page,
+    `(async () => {
       const manager = Cc['@mozilla.org/serviceworkers/manager;1'].getService(Ci.nsIServiceWorkerManager)
       const all = [...manager.getAllRegistrations().enumerate(Ci.nsIServiceWorkerRegistrationInfo)]
       await all.find(({ scope }) => scope.startsWith('${originUrl}/')).activeWorker.terminateWorker()
     })()`,
-  })
-  if (result.type !== 'success')
-    throw new Error(`Firefox did not stop the worker: ${result.exceptionDetails.text}`)
-}
+  )

@@ -1,3 +1,4 @@
+import type { Page } from 'puppeteer-core'
 import { launchWithPuppeteer } from './puppeteer.js'
 
 const noBackgroundNetworking = {
@@ -36,3 +37,12 @@ export const launchFirefox = (executablePath: string) =>
       'dom.ipc.processCount': 1,
     },
   })
+
+/** Evaluates `expression` in the browser's own window, where it can reach Firefox's services. */
+export async function runInFirefoxItself(page: Page, expression: string): Promise<void> {
+  const { connection } = page.browser()
+  const tree = await connection.send('browsingContext.getTree', { 'moz:scope': 'chrome' })
+  const target = { context: tree.result.contexts[0].context }
+  const { result } = await connection.send('script.evaluate', { target, awaitPromise: true, expression })
+  if (result.type !== 'success') throw new Error(`Firefox's own window threw ${result.exceptionDetails.text}`)
+}
