@@ -6,6 +6,7 @@ import { runInFirefoxItself } from '../support/browsers/firefox.js'
 import { flush } from '../support/scenes.js'
 import { Origin } from '../support/server/origin.js'
 import { lastingImbalance } from './books.js'
+import { isLeftToFirefox, KEEP_FAILING_WORKER, type Kill } from './firefox.js'
 import { judge } from './judge.js'
 import { seededRandom } from './random.js'
 import { SoakServer } from './server.js'
@@ -18,10 +19,6 @@ const CALLS_PER_TAB = 24
 const QUOTA_BYTES = 7_000_000
 /** The worker saves its counters a second after a read. */
 const QUIET_LIFE_MS = 1300
-
-/** By default Firefox unregisters a worker after three failed navigations, which would end the run. */
-const KEEP_FAILING_WORKER =
-  "Services.prefs.setIntPref('dom.serviceWorkers.mitigations.navigation_fault_threshold', 0)"
 
 /** WebKit cannot be made to kill a worker, so there a new version takes its place. */
 async function replaceWorker(tab: App, source: string) {
@@ -58,7 +55,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   await first.run(() => void client.on('cacheError', ({ cause }) => events.push({ cause })))
 
   const outcomes: Outcome[] = []
-  const kills: { from: number; until: number }[] = []
+  const kills: Kill[] = []
   let quietLives = 0
   let working: Promise<unknown> | undefined
 
@@ -117,12 +114,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   }
   await collect(true)
 
-  // In Firefox, a body that any worker streams to a plain `fetch` ends without an error when that worker dies.
-  const isCutByFirefox = ({ result, entrance, startedAt, endedAt }: Outcome) =>
-    browser.engine === 'firefox' &&
-    result === 'cut short' &&
-    entrance === 'plain' &&
-    kills.some(({ from, until }) => from <= endedAt && startedAt <= until)
+  const isExcused = (call: Outcome) => browser.engine === 'firefox' && isLeftToFirefox(call, kills)
   const count = (test: (outcome: Outcome) => boolean) => outcomes.filter(test).length
   const quotaErrors = (await first.events()).filter(({ cause }) => cause === 'QuotaExceededError').length
   const exercised = {
@@ -139,13 +131,13 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   }
   const incidental = {
     'quota errors': quotaErrors,
-    'cut short by a kill in Firefox': count(isCutByFirefox),
+    'left to Firefox by a kill': count(isExcused),
     'answered 504, with nothing stored': count(({ reason }) => reason === 'Error: Status 504'),
     'failed otherwise': count(({ result, reason }) => result === 'failed' && reason !== 'Error: Status 504'),
   }
   const violations = {
     ...judge(
-      outcomes.filter(outcome => !isCutByFirefox(outcome)),
+      outcomes.filter(outcome => !isExcused(outcome)),
       sessions.stays,
       server.writeIds,
     ),
