@@ -1,6 +1,7 @@
 import { isWrite } from '../../common/http.js'
 import { ignore, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
+import { isWebKit } from '../network/engine.js'
 import { preloadOf } from '../network/preload.js'
 import type { Answer } from '../pipeline/call.js'
 import type { Pipeline } from '../pipeline/pipeline.js'
@@ -12,6 +13,12 @@ import { Navigations } from './navigations.js'
 
 /** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
 const MAX_EXTENSION_MS = 240_000
+
+/** Without these WebKit shows a page again from its memory, even after a write or a change of user. */
+const ASK_AGAIN: [string, string][] = [
+  ['cache-control', 'no-cache'],
+  ['vary', 'Cookie'],
+]
 
 /** The entrance for plain `fetch`, subresources and navigations. */
 export class FetchEvents {
@@ -108,8 +115,7 @@ export class FetchEvents {
       event,
     }))!
     const { native, finalUrl, learnRedirect } = answer
-    // WebKit's memory cache would show the page to the next user without asking the worker. No script sees this.
-    if (request.mode === 'navigate') answer.headers.push(['vary', 'Cookie'])
+    if (request.mode === 'navigate' && isWebKit()) answer.headers.push(...ASK_AGAIN)
     if (learnRedirect) this.navigations.expectTarget(event, learnRedirect)
     if (native || !finalUrl || finalUrl === url.href) return toResponse(answer)
     const handedOff = this.#handoffs.offer(event, finalUrl, answer, user)

@@ -1,5 +1,6 @@
 import { NetworkError } from '../../common/errors.js'
 import { ignore } from '../../common/waiting.js'
+import { isWebKit } from './engine.js'
 
 /**
  * A navigation's preloaded response, if preloading is on. When it fails, Chromium rejects with no
@@ -13,8 +14,6 @@ export async function preloadOf(event: FetchEvent): Promise<Response | undefined
   if (response?.type === 'error') throw new NetworkError('The navigation preload failed')
   return response
 }
-
-const isWebKit = () => /AppleWebKit\/(?!.*Chrome\/)/.test(navigator.userAgent)
 
 /**
  * When a worker reads a preloaded body, as a cache must, WebKit now and then sends the navigation again. It also

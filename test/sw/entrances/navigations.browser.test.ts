@@ -1,5 +1,6 @@
 import { describe, engine, entrances, expect, test } from '../../support/fixtures.js'
 import { cacheable, everything, storedPaths, showsRedirect } from '../../support/scenes.js'
+import { inFrame } from '../users/accounts.js'
 
 const html = (body, headers = {}) => ({ headers: { 'content-type': 'text/html', ...headers }, body })
 const to = (location, status = 302) => ({ status, headers: { location } })
@@ -165,3 +166,22 @@ test('a cached audio file seeks offline', async ({ start, origin }) => {
   })
   expect(position).toBe(180)
 })
+
+test.for(['httpCache()', 'cacheFirst()'])(
+  'under %s, a stored page is not shown again after another tab has written to it',
+  async (strategy, { start, origin }) => {
+    const writer = await start(everything(strategy))
+    const reader = await writer.newTab()
+    let text = 'old'
+    origin.on('/page', ({ method }, response) => {
+      if (method === 'PUT') text = 'new'
+      response.writeHead(200, { 'cache-control': 'max-age=600', etag: `"${text}"` }).end(text)
+    })
+    // Stored by a read, so that the browser's HTTP cache has no copy of its own.
+    await reader.fetch('/page')
+    expect(await inFrame(reader, { path: '/page' })).toBe('old')
+    expect(origin.count()).toBe(1)
+    await writer.fetch('/page', { method: 'PUT' })
+    expect(await inFrame(reader, { path: '/page' })).toBe('new')
+  },
+)

@@ -1,0 +1,2 @@
+/** For faults of WebKit's that no test of a feature shows. Chromium's user agent names WebKit too. */
+export const isWebKit = (): boolean => /AppleWebKit\/(?!.*Chrome\/)/.test(navigator.userAgent)
