@@ -125,9 +125,10 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
       },
     },
   )
-  const users: Users = new Users(store, options.partition, (partition, reason) =>
-    emitter.changeUser(partition, reason),
-  )
+  const users: Users = new Users(store, options.partition, (partition, reason) => {
+    emitter.changeUser(partition, reason)
+    void fetchEvents.navigations.pausePreload()
+  })
   const network = new Network(networkInterceptors)
   const router: Router = new Router(routes, fault)
   const precache = options.precache?.start(emitter)
@@ -152,8 +153,9 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   return {
     handle,
     listen() {
-      // A preloaded request would pass by the interceptors.
-      const canPreload = !networkInterceptors.length && routes.some(route => route.strategy?.network)
+      // A preloaded request would pass by the interceptors, and leave before the cookie has been read.
+      const mustGoFirst = networkInterceptors.length > 0 || !!options.partition
+      const canPreload = !mustGoFirst && routes.some(route => route.strategy?.network)
       fetchEvents.navigations.start(options.navigationPreload ?? (canPreload && 'auto'), router)
       self.addEventListener('fetch', event => {
         const response = handle(event)

@@ -3,6 +3,7 @@ import { isPreloadReliable } from '../network/preload.js'
 import type { Answer } from '../pipeline/call.js'
 import type { Route } from '../routing/route.js'
 import type { Router } from '../routing/router.js'
+import { MAX_PRELOAD_LEAD_MS } from '../users/preload.js'
 
 const REDIRECT_MS = 10_000
 
@@ -12,6 +13,7 @@ export class Navigations {
   preload: boolean | 'auto' = false
   /** Unknown until this life of the worker has set it. */
   #isPreloading: boolean | undefined
+  #pausedUntil = 0
   readonly #redirected = new Map<string, NonNullable<Answer['learnRedirect']>>()
 
   /** The setting outlives a worker, so each new one makes it anew, going by the page that is open. */
@@ -31,10 +33,18 @@ export class Navigations {
 
   /** Preloading is all or nothing for a scope, and wastes a request wherever the cache answers. */
   async adapt(route: Route | undefined): Promise<void> {
-    const wanted = this.preload === 'auto' ? !!route?.strategy?.network : this.preload
+    const isWorthwhile = !!route?.strategy?.network && Date.now() >= this.#pausedUntil
+    const wanted = this.preload === 'auto' ? isWorthwhile : this.preload
     if (wanted === this.#isPreloading) return
     this.#isPreloading = wanted
     await self.registration.navigationPreload?.[wanted ? 'enable' : 'disable']().catch(ignore)
+  }
+
+  /** For a while after a change of user, a preloaded page could not be stored. */
+  async pausePreload(): Promise<void> {
+    if (this.preload !== 'auto') return
+    this.#pausedUntil = Date.now() + MAX_PRELOAD_LEAD_MS
+    await this.adapt(undefined)
   }
 
   /** A redirect hides its target, but the next event of the same navigation is for it. */

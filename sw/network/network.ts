@@ -6,6 +6,8 @@ import { Switchboard } from './switchboard.js'
 
 export interface Received extends ResponseHead {
   response: Response
+  /** The browser sent the request by itself, before the worker heard of it. */
+  isPreloaded?: boolean
 }
 
 interface SendOptions {
@@ -34,6 +36,7 @@ export class Network {
   async send(request: Request, { signal, event, around }: SendOptions): Promise<Received> {
     if (this.switchboard.isSet) await this.switchboard.apply()
     let raw: Response | undefined
+    let preloaded: Response | undefined
     const response = await chain(
       around ? [around, ...this.#interceptors] : this.#interceptors,
       async sent => {
@@ -43,8 +46,9 @@ export class Network {
             referrer: sent.referrer,
             referrerPolicy: sent.referrerPolicy,
           }
-          return (raw =
-            (sent.mode === 'navigate' && event && (await preloadOf(event))) || (await fetch(sent, init)))
+          if (sent.mode === 'navigate' && event) preloaded = await preloadOf(event)
+          raw = preloaded ?? (await fetch(sent, init))
+          return raw
         } catch (error) {
           throw asNetworkError(error)
         }
@@ -60,6 +64,7 @@ export class Network {
       headers: [...headers],
       type,
       finalUrl: redirected ? url : undefined,
+      isPreloaded: !!preloaded,
     }
   }
 }

@@ -3,6 +3,7 @@ import type { Network, Received } from '../network/network.js'
 import { outgoing, pastBrowserCache } from '../network/outgoing.js'
 import type { Validator } from '../policy/validators.js'
 import { isEarlierCopy, mustReload } from '../users/browser-cache.js'
+import { mayPrecedeUser } from '../users/preload.js'
 import type { Call } from './call.js'
 import type { Plan } from './plan.js'
 
@@ -17,7 +18,7 @@ interface Sent {
 /** Sends a read, and once more if the first response cannot be used. */
 export async function sendRead(
   network: Network,
-  { request, url, route, cache, strategy, event, hooks }: Call,
+  { request, url, route, cache, strategy, event, hooks, madeAt }: Call,
   { access, stored }: Plan,
   validator: Validator | undefined,
   signal: AbortSignal,
@@ -49,6 +50,9 @@ export async function sendRead(
     discard(received.response)
     return { received: await send(pastBrowserCache(request)), conditional: false }
   }
-  const notStored = isEarlier === true ? "the browser's cache has it from before this user" : undefined
-  return { received, conditional: !!validator, notStored }
+  const sent = { received, conditional: !!validator }
+  if (isEarlier === true) return { ...sent, notStored: "the browser's cache has it from before this user" }
+  if (access && received.isPreloaded && mayPrecedeUser(madeAt, access.user))
+    return { ...sent, notStored: 'the browser may have preloaded it before this user came' }
+  return sent
 }
