@@ -41,7 +41,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   const server = new SoakServer(origin, seed)
   const workload = new Workload(random)
   const sessions = new Sessions(way, server, workload, random)
-  const source = workerSource(way !== 'setPartition')
+  const source = workerSource(way)
   const canKill = browser.engine !== 'webkit'
   const hasQuota = browser.engine === 'chromium'
   const site = new Site(browser, origin)

@@ -39,8 +39,9 @@ export class Sessions {
     let release = () => {}
     if (!mayRead) server.hold = { user, until: new Promise<void>(resolve => (release = resolve)) }
     await tab.run(setCookie, name)
-    if (mayRead) await tab.run(operation => soak.start(operation), workload.profile())
-    if (this.way !== 'cookiePartition') await tab.run(setPartition, name, erase, workload.profile(user))
+    await tab.run(operation => soak.start(operation), workload.profile({ init: { cache: 'reload' } }))
+    if (this.way !== 'cookiePartition')
+      await tab.run(setPartition, name, erase, workload.profile({ forUser: user }))
     left.until = Date.now()
     server.hold = undefined
     release()

@@ -1,4 +1,5 @@
 import type { Random } from './random.js'
+import type { Way } from './sessions.js'
 
 export interface Operation {
   kind: 'read' | 'write'
@@ -28,9 +29,10 @@ const ROUTES = {
 }
 const CACHE_MODES = ['no-store', 'reload', 'no-cache', 'force-cache', 'only-if-cached'] as const
 
-export const workerSource = (usesCookie: boolean) => `{
+export const workerSource = (way: Way) => `{
   maxBytes: 8_000_000,
-  ${usesCookie ? "partition: cookiePartition('uid')," : ''}
+  ${way === 'setPartition' ? '' : "partition: cookiePartition('uid'),"}
+  ${way === 'both' ? 'navigationPreload: true,' : ''}
   routes: [${Object.entries(ROUTES).map(([name, options]) => `{ match: '/r/${name}/*', ${options} }`)}],
 }`
 
@@ -76,10 +78,9 @@ export class Workload {
     return this.#identified({ kind: 'read', entrance: 'plain', path: `/r/${route}/item-0`, init: { cache } })
   }
 
-  /** A read of what every user has stored, as an app makes to learn who has signed in. */
-  profile(forUser?: string): Operation {
-    const route = this.#random.pick(['ttl', 'first', 'http'])
-    return this.#identified({ kind: 'read', entrance: 'client', path: `/r/${route}/item-0`, forUser })
+  /** A read that an app makes to learn who has signed in. No write removes it, so a misfiled one is found. */
+  profile(options: Pick<Operation, 'init' | 'forUser'>): Operation {
+    return this.#identified({ kind: 'read', entrance: 'client', path: '/r/ttl/me', ...options })
   }
 
   #identified(operation: Omit<Operation, 'id'>): Operation {
