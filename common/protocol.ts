@@ -96,3 +96,6 @@ export interface WorkerApi {
 
 /** What a worker that has been switched off posts on a page's port, in place of offering the `WorkerApi`. */
 export const SWITCHED_OFF = 'freshet-off'
+
+/** Sent over a link with a port, on which the page says that it has had all earlier replies. */
+export const ACKNOWLEDGE = 'freshet-acknowledge'

@@ -1,6 +1,6 @@
 import { wrap } from 'comlink'
 import { NetworkError } from '../../common/errors.js'
-import { SWITCHED_OFF, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
+import { ACKNOWLEDGE, SWITCHED_OFF, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
 import { ignore, unlessAborted } from '../../common/waiting.js'
 
 export type Api = {
@@ -29,7 +29,10 @@ export class Connection {
     const { port1, port2 } = new MessageChannel()
     this.#worker = worker
     this.api = wrap<WorkerApi>(port1)
-    port1.addEventListener('message', ({ data }) => data === SWITCHED_OFF && onSwitchedOff())
+    port1.addEventListener('message', ({ data, ports }) => {
+      if (data === SWITCHED_OFF) onSwitchedOff()
+      if (data === ACKNOWLEDGE) ports[0]?.postMessage(null)
+    })
     // After a hard reload the page is not controlled until the worker claims it again.
     this.#post({ freshet: 'connect', link: this.#id, claim: !navigator.serviceWorker.controller }, [port2])
   }

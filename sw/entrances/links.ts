@@ -6,6 +6,7 @@ import type { Pipeline } from '../pipeline/pipeline.js'
 import { takeOver } from '../precache/take-over.js'
 import { toTarget } from '../routing/pattern.js'
 import { EVERYTHING } from '../store/target.js'
+import { untilReceived } from './acknowledgement.js'
 import { inspection } from './inspection.js'
 import { postedCalls } from './posted-calls.js'
 
@@ -15,6 +16,7 @@ const MAX_ORDER_MS = 60_000
 
 interface Link {
   clientId: string
+  port: MessagePort
   work: Set<Promise<unknown>>
   close(): void
 }
@@ -69,7 +71,11 @@ export class Links {
     const link = this.#links.get(id)
     if (!link || (this.#yielded && self.registration.waiting)) return
     const drain = async () => {
-      while (link.work.size) await Promise.all(link.work)
+      do {
+        await Promise.all(link.work)
+        // WebKit ends a worker for its successor at once, and replies that are on their way are lost.
+        if (self.registration.waiting) await untilReceived(link.port)
+      } while (link.work.size)
       await this.#pipeline.services.emitter.drained()
       return true
     }
@@ -128,7 +134,7 @@ export class Links {
       },
       setPartition: (name, erase, madeAt, id) => order(users.change({ name, erase, madeAt, id })),
     }
-    this.#links.set(id, { clientId, work, close })
+    this.#links.set(id, { clientId, port, work, close })
     expose(api, port)
   }
 

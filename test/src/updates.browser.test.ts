@@ -1,4 +1,5 @@
 import { describe, expect, waitFor, type App } from '../support/fixtures.js'
+import { everything } from '../support/scenes.js'
 import { checkForUpdate, precaches, test, untilEvent } from '../sw/precache/host.js'
 import { bases, lazyChunk, loadsIn, release, versionIn } from '../sw/precache/shop.js'
 
@@ -118,6 +119,31 @@ test('calls in flight during the hand-over complete', async ({ host, origin }) =
   expect(origin.count('/data/write')).toBe(1)
   await app.text('/data/during')
   expect(await app.fetch('/data/during')).toMatchObject({ text: 'during', info: { source: 'cache' } })
+})
+
+test("the old worker's last reply reaches the page before the new one takes over", async ({
+  start,
+  origin,
+}) => {
+  const app = await start(everything('networkOnly()'))
+  await app.inWorker(() => {
+    // Replies are slow on their way, as under load.
+    const { postMessage } = MessagePort.prototype
+    MessagePort.prototype.postMessage = function (...args) {
+      setTimeout(() => postMessage.apply(this, args), 100)
+    }
+    addEventListener('message', ({ data }) => (self.isLeased ||= data?.freshet === 'lease'))
+  })
+  const gate = origin.hold('/data/slow', { body: 'whole' })
+  const call = app.text('/data/slow')
+  await expect.poll(() => app.inWorker(() => self.isLeased)).toBe(true)
+  await app.deploy(everything('networkFirst()'))
+  await app.run(async () => void (await (await client.registration).update()))
+  await expect.poll(() => app.run(async () => (await client.registration).waiting?.state)).toBe('installed')
+  await app.run('() => void (self.applied = client.applyUpdate({ reload: false }))')
+  await gate.release()
+  expect(await call).toBe('whole')
+  expect(await app.run('() => applied')).toBe(true)
 })
 
 test('a rollback reuses the files that are still there', async ({ host, origin }) => {
