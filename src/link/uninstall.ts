@@ -6,6 +6,8 @@ import { scopeOf, type WorkerLocation } from './registration.js'
 
 /** Longer than the old worker may spend on its calls in flight. */
 const REPLACE_MS = 40_000
+/** `ready` never resolves for a page whose worker has been unregistered. */
+const READY_MS = 2000
 
 /**
  * The kill switch, from the page: stops and unregisters the worker, and deletes Freshet's data for its
@@ -24,7 +26,7 @@ export async function uninstall(location: WorkerLocation = {}): Promise<boolean>
   })
   if (!globalThis.document || !navigator.serviceWorker) return true
   const wanted = scopeOf(location)
-  const found = await navigator.serviceWorker.getRegistration(wanted)
+  const found = await getRegistration(wanted)
   const scope = wanted ?? found?.scope
   if (!scope) return true
   const registration = found?.scope === scope ? found : undefined
@@ -34,6 +36,18 @@ export async function uninstall(location: WorkerLocation = {}): Promise<boolean>
   if (isStopped) await outliveWorkers(scope)
   await erase(scope)
   return isStopped
+}
+
+/**
+ * In a tab that opened after the browser's last registration was removed, WebKit's `getRegistration` finds
+ * nothing. There, `ready` still gives the registration that controls the page.
+ */
+async function getRegistration(scope: string | undefined): Promise<ServiceWorkerRegistration | undefined> {
+  const container = navigator.serviceWorker
+  const found = await container.getRegistration(scope)
+  if (found || !container.controller) return found
+  const ready = await within(container.ready, READY_MS)
+  return ready?.active ? ready : undefined
 }
 
 /** An unregistered worker lives on in open tabs. So its place goes to one that `createWorker` leaves idle. */

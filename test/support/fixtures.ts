@@ -1,5 +1,6 @@
 import { test as base } from 'vitest'
 import { Site } from './app/site.js'
+import { registerBareWorker } from './browsers/bare-worker.js'
 import type { Browser } from './browsers/driver.js'
 import { chosenEngine } from './browsers/engine.js'
 import { launchBrowser } from './browsers/launch.js'
@@ -32,6 +33,7 @@ export const test = base.extend<Fixtures>({
   browser: [
     async ({}, use) => {
       const browser = await launchBrowser(engine)
+      if (engine === 'webkit') await registerBareWorker(browser)
       await use(browser)
       await browser.close()
     },

@@ -1,5 +1,8 @@
+import { Site } from '../../support/app/site.js'
+import { registerBareWorker } from '../../support/browsers/bare-worker.js'
+import { launchBrowser } from '../../support/browsers/launch.js'
 import { describe, expect, waitFor, type App } from '../../support/fixtures.js'
-import { checkForUpdate, storedNames, test } from './host.js'
+import { checkForUpdate, Host, storedNames, test } from './host.js'
 import { bases, loadsIn, release } from './shop.js'
 
 /** Stores one response through Freshet, and other things beside it. Returns the others' names. */
@@ -75,4 +78,21 @@ test('offline, the page still unregisters and erases, and says that the worker l
   expect(await app.run('() => uninstall()')).toBe(false)
   expect(await registrations(app)).toBe(0)
   expect((await storedNames(app)).filter(name => name.includes('precache'))).toEqual([])
+})
+
+test("the page's kill switch works in a tab that opened after the browser's last worker was removed", async ({
+  origin,
+  onTestFinished,
+}) => {
+  const browser = await launchBrowser()
+  onTestFinished(() => browser.close())
+  await registerBareWorker(browser, { thenUnregister: true })
+  const host = new Host(origin, new Site(browser, origin))
+  host.deploy(await release('1'))
+  const app = await host.open()
+  await waitFor('control', () => app.run(() => navigator.serviceWorker.controller?.state === 'activated'))
+  const others = await fill(app)
+
+  expect(await app.run('() => uninstall()')).toBe(true)
+  await expectNoCaching([app], others)
 })
