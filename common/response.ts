@@ -1,4 +1,4 @@
-import type { Bytes } from './protocol.js'
+import { streamOnDemand, type ReadChunk } from './chunks.js'
 import { unlessAborted } from './waiting.js'
 
 export type Head = ResponseInit & Pick<Response, 'status' | 'url' | 'redirected' | 'type'>
@@ -29,24 +29,16 @@ export function respond(body: BodyInit | null, head: Head, failure?: AbortSignal
 /** A response whose body is asked for chunk by chunk, and only while someone is reading it. */
 export function respondOnDemand(
   head: Head,
-  read: () => Promise<Bytes | undefined>,
+  read: ReadChunk,
   cancel: (reason: unknown) => Promise<void>,
 ): Response {
   const failure = new AbortController()
-  const hasByteStreams = 'ReadableByteStreamController' in globalThis
-  const source: UnderlyingSource<Bytes> = {
-    // As from `fetch`, where the engine has byte streams. WebKit does not.
-    type: hasByteStreams ? 'bytes' : undefined,
-    async pull(controller) {
-      const chunk = await read().catch((error: unknown) => {
-        failure.abort(error)
-        throw error
-      })
-      if (chunk) return controller.enqueue(chunk)
-      controller.close()
-      if ('byobRequest' in controller) controller.byobRequest?.respond(0)
-    },
-    cancel,
-  }
-  return respond(new ReadableStream(source, { highWaterMark: 0 }), head, failure.signal)
+  const readOrFail = () =>
+    read().catch((error: unknown) => {
+      failure.abort(error)
+      throw error
+    })
+  // As from `fetch`, where the engine has byte streams. WebKit does not.
+  const type = 'ReadableByteStreamController' in globalThis ? 'bytes' : undefined
+  return respond(streamOnDemand(readOrFail, cancel, type), head, failure.signal)
 }

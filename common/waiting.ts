@@ -1,5 +1,20 @@
 export const ignore = (): undefined => undefined
 
+/** Resolves when the work has ended, well or not. For code that only waits, while another handles the failure. */
+export function whenEnded(work: Promise<unknown>): Promise<undefined> {
+  const ended = () => undefined
+  return work.then(ended, ended)
+}
+
+/** For a promise whose failure shows elsewhere, or later: keeps the browser from logging it as unhandled. */
+export function markHandled(promise: Promise<unknown>): void {
+  void whenEnded(promise)
+}
+
+export function sleep(ms: number): Promise<void> {
+  return new Promise(resolve => setTimeout(resolve, ms))
+}
+
 /** The promise's outcome, or `undefined` if it takes longer than `ms`. */
 export function within<T>(promise: Promise<T>, ms: number): Promise<T | undefined> {
   return new Promise((resolve, reject) => {

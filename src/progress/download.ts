@@ -1,4 +1,5 @@
 import type { Progress } from '../../common/call-options.js'
+import { countBytes } from '../../common/chunks.js'
 import { splitList } from '../../common/http.js'
 import { watchBody } from '../../common/watch-body.js'
 
@@ -9,16 +10,11 @@ export function watchDownload(
   report: (progress: Progress) => void,
 ): Response {
   let totalBytes = decodedLength(response)
-  let loadedBytes = 0
-  return watchBody(response, signal, {
-    async read(read) {
-      const chunk = await read()
-      loadedBytes += chunk?.length ?? 0
-      if (loadedBytes > (totalBytes ?? Infinity)) totalBytes = undefined
-      if (chunk || !loadedBytes) report({ loadedBytes, totalBytes })
-      return chunk
-    },
+  const read = countBytes((loadedBytes, hasEnded) => {
+    if (loadedBytes > (totalBytes ?? Infinity)) totalBytes = undefined
+    if (!hasEnded || !loadedBytes) report({ loadedBytes, totalBytes })
   })
+  return watchBody(response, signal, { read })
 }
 
 /** `Content-Length` counts the bytes before decompression, and the page sees those after it. */
