@@ -2,6 +2,8 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
+import { noImportCircle } from './scripts/lint/no-import-circle.js'
+import { plainStatements } from './scripts/lint/plain-statements.js'
 
 const importsOf = (files, ...patterns) => ({
   files,
@@ -46,9 +48,12 @@ export default defineConfig(
   typescript.configs.recommended,
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ['src/**/*.{ts,tsx}', 'sw/**/*.ts', 'vite-plugin/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}', 'sw/**/*.ts', 'common/**/*.ts', 'vite-plugin/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { freshet: { rules: { 'no-import-circle': noImportCircle } } },
     rules: {
+      ...plainStatements,
+      'freshet/no-import-circle': 'error',
       '@typescript-eslint/await-thenable': 'error',
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-unsafe-argument': 'error',
@@ -74,19 +79,6 @@ export default defineConfig(
     ['demo/**'],
     noFolder(['src', 'sw', 'common', 'vite-plugin'], 'The demo uses the package as a user would.'),
   ),
-  {
-    files: ['sw/**'],
-    ignores: ['sw/users/**'],
-    rules: {
-      'no-restricted-syntax': [
-        'error',
-        {
-          selector: 'ImportDeclaration[source.value=/users\\/(saved-user|change)\\.js$/]',
-          message: 'Only sw/users/ reads, changes or saves the partition. Ask Users.',
-        },
-      ],
-    },
-  },
   {
     files: ['sw/policy/**'],
     rules: {
