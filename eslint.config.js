@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs'
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
@@ -20,27 +21,47 @@ const noWorker = noFolder(
   'The page and the worker meet only in common/.',
 )
 
-/** Inside sw/, each layer may import only from those below it. */
+/** The folders of sw/, from the top layer down. Each may import only from layers below its own. */
 const layers = [
   ['entrances', 'workbox'],
+  ['lifecycle'],
+  ['precache'],
   ['pipeline'],
-  ['events'],
+  ['events', 'users'],
+  ['invalidation'],
   ['routing'],
-  ['strategies', 'users'],
-  ['store', 'network'],
+  ['store', 'network', 'strategies'],
   ['policy'],
 ]
-const layerRules = layers
-  .slice(1)
-  .flatMap((folders, index) =>
-    folders.map(folder =>
-      importsOf(
-        [`sw/${folder}/**`],
-        noPage,
-        noFolder(layers.slice(0, index + 1).flat(), `sw/${folder} may not import from a layer above it.`),
-      ),
-    ),
-  )
+const workerFolders = readdirSync(new URL('sw', import.meta.url), { withFileTypes: true })
+for (const entry of workerFolders.filter(entry => entry.isDirectory())) {
+  if (!layers.flat().includes(entry.name))
+    throw new Error(`Give sw/${entry.name} a layer in eslint.config.js.`)
+}
+
+/** What only a folder's own files may import. */
+const noPrivateParts = [
+  { regex: '(^|/)store/internal/', message: 'Use the Store interface.' },
+  {
+    regex: '(^|/)users/(saved-user|change)\\.js$',
+    message: 'Only sw/users/ reads, changes or saves the partition. Ask Users.',
+  },
+]
+const noWiring = {
+  regex: '^(\\.\\./)+(create-worker|create-precache|index)\\.js$',
+  message: 'The files at the top of sw/ join the folders, and no folder imports them.',
+}
+
+const layerRules = layers.flatMap((layer, index) =>
+  layer.map(folder => {
+    const notBelow = layers
+      .slice(0, index + 1)
+      .flat()
+      .filter(other => other !== folder)
+    const noLayerAbove = noFolder(notBelow, `sw/${folder} may import only from the layers below it.`)
+    return importsOf([`sw/${folder}/**`], noPage, noWiring, noLayerAbove, ...noPrivateParts)
+  }),
+)
 
 export default defineConfig(
   { ignores: ['**/dist', '.scratch'] },
@@ -69,10 +90,10 @@ export default defineConfig(
   }),
   importsOf(['src/devtools/**'], noWorker, {
     regex:
-      '^(\\.\\./)+(common/|(link|transport|calls)/|(client|client-cache|partition|subscriptions|updates)\\.js)',
+      '^(\\.\\./)+(common/|(link|transport|calls)/|(client|client-cache|client-inspector|partition|subscriptions|updates)\\.js)',
     message: "The panel uses the client's public API and nothing else.",
   }),
-  importsOf(['sw/**'], noPage),
+  importsOf(['sw/**'], noPage, ...noPrivateParts),
   ...layerRules,
   importsOf(['vite-plugin/**'], noFolder(['src', 'sw'], 'The plugin runs in Node, and shares only common/.')),
   importsOf(

@@ -2,19 +2,24 @@ import { clientsClaim } from 'workbox-core'
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
 import { SWITCHED_OFF } from '../common/protocol.js'
-import { ignore } from '../common/waiting.js'
+import type { Precache } from './create-precache.js'
 import { FetchEvents } from './entrances/fetch-events.js'
 import { Links } from './entrances/links.js'
+import { NavigationPreload } from './entrances/navigation-preload.js'
 import { Emitter } from './events/emitter.js'
+import { storeEvents } from './events/store-events.js'
+import { Generations } from './invalidation/generations.js'
+import { WriteNotes } from './invalidation/write-notes.js'
+import { Writes } from './invalidation/writes.js'
+import { switchOff } from './lifecycle/switch-off.js'
+import { takeOver } from './lifecycle/take-over.js'
 import { Network } from './network/network.js'
-import { Pipeline } from './pipeline/pipeline.js'
-import type { Precache } from './precache/precache.js'
-import { standDown } from './precache/stand-down.js'
-import { takeOver } from './precache/take-over.js'
-import { compileRoute, type RouteOptions } from './routing/route.js'
+import { createPipeline } from './pipeline/pipeline.js'
+import { RedirectTargets } from './pipeline/redirect-targets.js'
+import type { Services } from './pipeline/services.js'
+import { compileRoute, type Route, type RouteOptions } from './routing/route.js'
 import { Router } from './routing/router.js'
-import { urlOf } from './store/record.js'
-import { Store } from './store/store.js'
+import { createStore } from './store/create-store.js'
 import type { CookiePartition } from './users/cookie-partition.js'
 import { Users } from './users/users.js'
 
@@ -66,15 +71,6 @@ export interface FreshetWorker {
   handle(event: FetchEvent): Promise<Response> | undefined
 }
 
-const EVICTION_REASONS = {
-  budget: 'least recently used, and the budget is full',
-  idle: 'unused for longer than maxIdleSeconds',
-  quota: "the browser's quota ran out",
-  invalidated: 'a write invalidated it',
-  deleted: 'the app deleted it',
-  superseded: 'the server gave another answer',
-}
-
 /**
  * Sets up the cache, and starts answering pages' clients. Call it at the top level of the worker's script.
  * @example createWorker({ routes: [{ match: '/api/*', strategy: httpCache() }] }).listen()
@@ -90,77 +86,76 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     precache: rules.madeBy('precache()', 'start'),
     skipWaiting: rules.aBoolean,
   })
-  const { maxBytes = 50 * 2 ** 20, maxEntryBytes = 256 * 2 ** 20, networkInterceptors = [] } = options
   const routes = (options.routes ?? []).map(compileRoute)
   if (!self.registration) throw new TypeError('createWorker must be called in a service worker')
-  const { scope } = self.registration
   // A page's `uninstall` registers this script again, with a mark in its URL.
   if (new URLSearchParams(location.search).has(SWITCHED_OFF)) {
-    standDown()
-    return { listen: ignore, handle: ignore }
+    switchOff()
+    return { listen() {}, handle: () => undefined }
   }
 
-  const emitter = new Emitter(scope)
-  const fault = (error: unknown, url?: string) => emitter.fault(error, url)
-  const budgeted = routes.filter(route => route.maxBytes ?? route.maxEntries ?? route.maxIdleSeconds)
-  const store = new Store(
-    scope,
-    { maxBytes, byRoute: new Map(budgeted.map(route => [route.name, route])) },
-    {
-      targetsOf: ({ method, url }) => router.targetsOfWrite(router.find(new Request(url, { method }))),
-      // Pages hear only of the current user's entries.
-      async fault(error, id) {
-        const isVisible = typeof id === 'string' && (await users.owns(id))
-        fault(error, isVisible ? urlOf(id) : undefined)
-      },
-      async evicted({ id, route, bytes }, cause) {
-        if (!emitter.wants('cacheEvicted') || !(await users.owns(id))) return
-        emitter.emit('cacheEvicted', () => ({
-          url: urlOf(id),
-          route: route || undefined,
-          bytes,
-          cause,
-          reason: EVICTION_REASONS[cause],
-        }))
-      },
-    },
-  )
-  const users: Users = new Users(store, options.partition, (partition, reason) => {
-    emitter.changeUser(partition, reason)
-    void fetchEvents.navigations.pausePreload()
+  const preload = new NavigationPreload(error => services.emitter.fault(error))
+  const services = createServices(options, routes, () => {
+    void preload.pause()
   })
-  const network = new Network(networkInterceptors)
-  const router: Router = new Router(routes, fault)
-  const precache = options.precache?.start(emitter)
-  const pipeline = new Pipeline(
-    {
-      store,
-      users,
-      network,
-      emitter,
-      maxEntryBytes: Math.min(maxBytes, maxEntryBytes),
-      precached: precache?.find,
-    },
-    router,
-  )
-  const links = new Links(pipeline, maxBytes)
-  const fetchEvents = new FetchEvents(pipeline, precache)
+  const pipeline = createPipeline(services)
+  const links = new Links(services, pipeline)
+  const fetchEvents = new FetchEvents(services, pipeline, preload)
 
   clientsClaim()
   if (options.skipWaiting) self.addEventListener('install', takeOver)
   self.addEventListener('message', event => links.receive(event))
-  const handle = (event: FetchEvent) => fetchEvents.handle(event)
   return {
-    handle,
+    handle: event => fetchEvents.handle(event),
     listen() {
-      // A preloaded request would pass by the interceptors, and leave before the cookie has been read.
-      const mustGoFirst = networkInterceptors.length > 0 || !!options.partition
-      const canPreload = !mustGoFirst && routes.some(route => route.strategy?.network)
-      fetchEvents.navigations.start(options.navigationPreload ?? (canPreload && 'auto'), router)
+      preload.start(options.navigationPreload ?? defaultPreload(options, routes), services.router)
       self.addEventListener('fetch', event => {
-        const response = handle(event)
+        const response = fetchEvents.handle(event)
         if (response) event.respondWith(response)
       })
     },
   }
+}
+
+function createServices(options: WorkerOptions, routes: Route[], onUserChange: () => void): Services {
+  const { maxBytes = 50 * 2 ** 20, maxEntryBytes = 256 * 2 ** 20, networkInterceptors = [] } = options
+  const { scope } = self.registration
+  const emitter = new Emitter(scope)
+  const report = (error: unknown, url?: string) => emitter.fault(error, url)
+  const router = new Router(routes, report)
+  const generations = new Generations()
+  const budgeted = routes.filter(route => route.maxBytes ?? route.maxEntries ?? route.maxIdleSeconds)
+  const store = createStore({
+    scope,
+    budgets: { maxBytes, byRoute: new Map(budgeted.map(route => [route.name, route])) },
+    onOutdated: targets => generations.outdate(targets),
+    ...storeEvents(emitter, id => users.owns(id)),
+  })
+  const writes = new Writes(store, router, new WriteNotes(scope, report))
+  const users: Users = new Users(store, generations, options.partition, (partition, reason) => {
+    emitter.changeUser(partition, reason)
+    onUserChange()
+  })
+  return {
+    router,
+    users,
+    store,
+    generations,
+    writes,
+    network: new Network(networkInterceptors),
+    redirectTargets: new RedirectTargets(users),
+    emitter,
+    maxBytes,
+    maxEntryBytes: Math.min(maxBytes, maxEntryBytes),
+    precache: options.precache?.start(emitter),
+  }
+}
+
+function defaultPreload(
+  { networkInterceptors = [], partition }: WorkerOptions,
+  routes: Route[],
+): 'auto' | false {
+  // A preloaded request would pass by the interceptors, and leave before the cookie has been read.
+  if (networkInterceptors.length || partition) return false
+  return routes.some(route => route.strategy?.network) ? 'auto' : false
 }

@@ -3,7 +3,8 @@
 const changes = ':matches(AssignmentExpression, UpdateExpression)'
 const onItsOwn = ':matches(ExpressionStatement > .expression, ForStatement > .update)'
 const catchHandler = 'CallExpression[callee.property.name="catch"] > .arguments'
-const doesNothing = ':matches([name="ignore"], [body.body.length=0], [body.name="undefined"])'
+const doesNothing =
+  ':matches([name="ignore"], [body.type="BlockStatement"][body.body.length=0], [body.type="Identifier"][body.name="undefined"])'
 
 export const plainStatements = {
   'no-nested-ternary': 'error',

@@ -1,134 +1,136 @@
-import { isWrite } from '../../common/http.js'
-import { ignore, within } from '../../common/waiting.js'
+import { isWrite, type HeaderList } from '../../common/http.js'
+import { whenEnded, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
 import { isWebKit } from '../network/engine.js'
 import { preloadOf } from '../network/preload.js'
-import type { Answer } from '../pipeline/call.js'
-import type { Pipeline } from '../pipeline/pipeline.js'
-import type { RunningPrecache } from '../precache/precache.js'
+import type { Answer } from '../pipeline/answer.js'
+import { userOfCall, type Call, type Next } from '../pipeline/call.js'
+import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
 import { asBodyInit } from '../store/body.js'
-import { Handoffs } from './handoffs.js'
-import { Navigations } from './navigations.js'
+import type { NavigationPreload } from './navigation-preload.js'
+import { NavigationRedirects } from './navigation-redirects.js'
 
 /** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
 const MAX_EXTENSION_MS = 240_000
 
 /** Without these WebKit shows a page again from its memory, even after a write or a change of user. */
-const ASK_AGAIN: [string, string][] = [
+const ASK_AGAIN: HeaderList = [
   ['cache-control', 'no-cache'],
   ['vary', 'Cookie'],
 ]
 
-/** The entrance for plain `fetch`, subresources and navigations. */
+/** The entrance for plain `fetch`, subresources and navigations. It turns an event into a `Call`. */
 export class FetchEvents {
-  readonly navigations = new Navigations()
-  readonly #pipeline: Pipeline
-  readonly #precache: RunningPrecache | undefined
-  readonly #handoffs: Handoffs
+  readonly #services: Services
+  readonly #pipeline: Next
+  readonly #preload: NavigationPreload
+  readonly #redirects = new NavigationRedirects()
   readonly #idPrefix = Math.random().toString(36).slice(2, 10)
-  #calls = 0
+  #callCount = 0
 
-  constructor(pipeline: Pipeline, precache?: RunningPrecache) {
-    this.#precache = precache
+  constructor(services: Services, pipeline: Next, preload: NavigationPreload) {
+    this.#services = services
     this.#pipeline = pipeline
-    this.#handoffs = new Handoffs(pipeline.services.users)
+    this.#preload = preload
   }
 
-  /** The response, or `undefined` if the request is to be left to the browser. */
+  /** The response, or `undefined` if the request is to be left to the browser. That must be known at once. */
   handle(event: FetchEvent): Promise<Response> | undefined {
     const { request } = event
-    const { router, writer } = this.#pipeline
     if (!request.url.startsWith('http')) return
-    const routed = router.find(request)
-    const { route, url } = routed
+    const routed = this.#services.router.find(request)
+    if (isWrite(request.method)) return this.#handleWrite(event, routed)
+    if (request.mode === 'navigate') return this.#handleNavigation(event, routed)
+    const isWanted = this.#isWantedByRoute(event, routed) || this.#services.precache?.wants(routed)
+    if (isWanted) return this.#respond(event, this.#callOf(event, routed))
+  }
 
-    if (isWrite(request.method)) {
-      if (writer.claim(routed, event.clientId)) return
-      if (route?.writes === 'proxy') return this.#answer(event, routed)
-      return void event.waitUntil(writer.observe(routed))
+  #handleWrite(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
+    const { writes } = this.#services
+    if (writes.takeClientWriteEvent(routed, event.clientId)) return
+    if (routed.route?.writes === 'proxy') return this.#respond(event, this.#callOf(event, routed))
+    event.waitUntil(writes.observePlainWrite(routed))
+  }
+
+  #handleNavigation(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
+    const { precache } = this.#services
+    this.#redirects.noteTarget(event, routed.url.href)
+    if (precache) event.waitUntil(precache.afterNavigation())
+    const mayBePrecached = !!precache?.wants(routed)
+    // Left to the browser, a preloaded navigation would reach the server twice.
+    const isWanted = mayBePrecached || this.#preload.mayBeOn || this.#isWantedByRoute(event, routed)
+    if (!isWanted) return
+
+    const call = this.#callOf(event, routed)
+    const response = this.#respond(event, call)
+    if (!this.#preload.mayBeOn) return response
+    if (!mayBePrecached) {
+      event.waitUntil(this.#preload.adaptTo(call.strategy))
+      return response
     }
-    const isNavigation = request.mode === 'navigate'
-    if (isNavigation) this.navigations.noteTarget(event, url.href)
-    let isRouted = false
-    const read = () => ((isRouted = true), this.#read(event, routed))
-    const precached =
-      request.method === 'GET' &&
-      this.#precache?.respond({
-        ...routed,
-        event,
-        onward: () => read() ?? fetch(request),
-        trace: () => this.#trace({ request, url }),
-      })
-    const response = precached || read()
-    if (isNavigation && this.navigations.preload) {
-      // A preload is wasted on a navigation that the precache answers by itself.
-      const adapt = () => this.navigations.adapt(isRouted ? route : undefined)
-      event.waitUntil(precached ? Promise.allSettled([precached.then(adapt), preloadOf(event)]) : adapt())
-    }
+    const adapted = response.then(() => {
+      // A preload is wasted on a navigation that the precache answers before its route has had a say.
+      const hasRouteHadSay = call.trace.strategy !== undefined
+      return this.#preload.adaptTo(hasRouteHadSay ? call.strategy : undefined)
+    })
+    event.waitUntil(Promise.allSettled([adapted, preloadOf(event)]))
     return response
   }
 
-  #read(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
-    const handedOff = this.#handoffs.take(event, routed.url.href)
-    if (!handedOff) return this.#readAnew(event, routed)
-    return handedOff.then(answer => {
-      if (answer) return toResponse(answer)
-      return this.#readAnew(event, routed) ?? fetch(routed.request)
-    })
+  #isWantedByRoute(event: FetchEvent, { route, url }: Routed): boolean {
+    return !!route?.strategy || this.#services.redirectTargets.has(event, url.href)
   }
 
-  #readAnew(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
-    const { request, route } = routed
-    if (route?.strategy) return this.#answer(event, routed)
-    // Left to the browser, a preloaded navigation would reach the server twice.
-    if (request.mode === 'navigate' && this.navigations.preload) {
-      return preloadOf(event).then(response => response ?? fetch(request))
-    }
-  }
-
-  #trace(routed: Routed): Trace {
-    const identity = { callId: `${this.#idPrefix}-${++this.#calls}`, attempt: 1, entrance: 'fetch' } as const
-    return new Trace(this.#pipeline.services.emitter, identity, routed)
-  }
-
-  async #answer(event: FetchEvent, routed: Routed): Promise<Response> {
-    const { request, url, route } = routed
-    const waitUntil = (work: Promise<unknown>) => {
-      try {
-        event.waitUntil(within(work.catch(ignore), MAX_EXTENSION_MS))
-      } catch {
-        // The event is over. The work goes on for as long as the worker happens to live.
-      }
-    }
-    const trace = this.#trace(routed)
+  #callOf(event: FetchEvent, routed: Routed): Call {
+    const { emitter, users } = this.#services
+    this.#callCount++
+    const callId = `${this.#idPrefix}-${this.#callCount}`
+    const trace = new Trace(emitter, { callId, attempt: 1, entrance: 'fetch' }, routed)
     const madeAt = Date.now()
-    const user = this.#pipeline.identify(trace, madeAt)
-    const answer = (await this.#pipeline.answer({
+    return {
       ...routed,
       trace,
-      cache: request.cache,
-      strategy: route?.strategy,
+      cacheMode: routed.request.cache,
+      strategy: routed.route?.strategy,
       madeAt,
-      user,
-      waitUntil,
+      user: userOfCall(users, trace, madeAt),
+      waitUntil: work => extend(event, work),
       event,
-    }))!
-    const { native, finalUrl, learnRedirect } = answer
-    if (request.mode === 'navigate' && isWebKit()) answer.headers.push(...ASK_AGAIN)
-    if (learnRedirect) this.navigations.expectTarget(event, learnRedirect)
-    if (native || !finalUrl || finalUrl === url.href) return toResponse(answer)
-    const handedOff = this.#handoffs.offer(event, finalUrl, answer, user)
+    }
+  }
+
+  async #respond(event: FetchEvent, call: Call): Promise<Response> {
+    const answer = await this.#pipeline(call)
+    const { native, finalUrl, storing } = answer
+    const isNavigation = call.request.mode === 'navigate'
+    if (storing?.storeRedirect) this.#redirects.expectTarget(event, storing.storeRedirect)
+    if (native) return native
+
+    const response = toResponse(answer, isNavigation)
+    if (!finalUrl || finalUrl === call.url.href) return response
+    const taken = this.#services.redirectTargets.keep(event, finalUrl, response, call.user())
     // If this event ends first, Chromium takes that for the end of the target's, and stops watching the worker.
     // The request then hangs if the worker dies.
-    if (request.mode !== 'navigate') waitUntil(handedOff)
+    if (!isNavigation) call.waitUntil(taken)
     return Response.redirect(finalUrl)
   }
 }
 
-function toResponse(answer: Answer): Response {
-  const { native, body, headers, type } = answer
+function toResponse(answer: Answer, isNavigation: boolean): Response {
+  const { status, statusText, body, type } = answer
+  const headers = [...answer.headers]
+  if (isNavigation && isWebKit()) headers.push(...ASK_AGAIN)
   // The browser filters the rebuilt response again, as if it had come from the other origin.
   if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
-  return native ?? new Response(asBodyInit(body), answer)
+  return new Response(asBodyInit(body), { status, statusText, headers })
+}
+
+function extend(event: FetchEvent, work: Promise<unknown>): void {
+  const ended = whenEnded(work)
+  try {
+    event.waitUntil(within(ended, MAX_EXTENSION_MS))
+  } catch {
+    // The event is over. The work goes on for as long as the worker happens to live.
+  }
 }

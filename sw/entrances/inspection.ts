@@ -1,12 +1,11 @@
 import type { CacheEntry } from '../../common/inspection.js'
 import type { WorkerApi } from '../../common/protocol.js'
 import { redact } from '../../common/redact.js'
-import { makePlan } from '../pipeline/plan.js'
-import type { Pipeline } from '../pipeline/pipeline.js'
+import { makePlan } from '../pipeline/make-plan.js'
+import type { Services } from '../pipeline/services.js'
 import { assess } from '../policy/freshness.js'
-import { bodyOf } from '../store/bodies.js'
-import { totalOf } from '../store/ledger.js'
-import { factsOf, isRecord, prefixOf, urlOf, type EntryRecord } from '../store/record.js'
+import { factsOf, prefixOf, urlOf, type EntryRecord } from '../store/record.js'
+import { totalOf } from '../store/state.js'
 import { dependsOnCookies, owns } from '../users/owner.js'
 import type { KnownUser } from '../users/user.js'
 
@@ -14,18 +13,16 @@ const PAGE_SIZE = 250
 
 /** The questions that a page can ask about the cache. None of them counts as a use of an entry. */
 export function inspection(
-  { services, router }: Pipeline,
-  maxBytes: number,
+  services: Services,
 ): Pick<WorkerApi, 'stats' | 'entries' | 'routes' | 'explain' | 'body'> {
-  const { store, users, emitter } = services
+  const { store, users, emitter, router, maxBytes } = services
 
-  /** The sound records that are the current user's. Ask after reading them, as the user may change meanwhile. */
-  async function visibleOf(found: unknown[]): Promise<CacheEntry[]> {
+  /** Those of the records that are the current user's. Ask after reading them, as the user may change meanwhile. */
+  async function visibleOf(records: EntryRecord[]): Promise<CacheEntry[]> {
     const user = await users.identify()
     if (!user.isKnown && user.fault) throw user.fault as Error
     if (!user.isKnown) return []
-    const records = found.filter(isRecord).filter(({ id }) => owns(user, id))
-    return records.map(record => describe(record, user))
+    return records.filter(({ id }) => owns(user, id)).map(record => describe(record, user))
   }
 
   function describe(record: EntryRecord, user: KnownUser): CacheEntry {
@@ -33,12 +30,6 @@ export function inspection(
     const strategy = router.routes.find(({ name }) => name === route)?.strategy
     const { ageSeconds, lifetimeSeconds, directives } = assess(strategy ?? {}, factsOf(record), Date.now())
     const isPrivate = directives.has('private') || directives.has('no-store')
-    const derived = {
-      url: urlOf(id),
-      variant: id.slice(prefixOf(id).length),
-      headers: redact(record.headers),
-      privateWithoutPartition: isPrivate && !user.isToldApart && dependsOnCookies(id),
-    }
     return {
       id,
       partition,
@@ -51,7 +42,10 @@ export function inspection(
       rank,
       ageSeconds,
       ttlSeconds: lifetimeSeconds - ageSeconds,
-      ...derived,
+      url: urlOf(id),
+      variant: id.slice(prefixOf(id).length),
+      headers: redact(record.headers),
+      privateWithoutPartition: isPrivate && !user.isToldApart && dependsOnCookies(id),
     }
   }
 
@@ -63,11 +57,11 @@ export function inspection(
       return { ...totalOf(usage), maxBytes, ...counts }
     },
     async entries(after) {
-      await (after ? store.ready() : store.flush())
-      const page = await store.disk.use(database =>
-        database.getAll('entries', IDBKeyRange.lowerBound(after, true), PAGE_SIZE),
-      )
-      return { entries: await visibleOf(page), next: page[PAGE_SIZE - 1]?.id }
+      const isFirstPage = !after
+      if (isFirstPage) await store.flush()
+      else await store.ready()
+      const { records, next } = await store.contents.records(after, PAGE_SIZE)
+      return { entries: await visibleOf(records), next }
     },
     async routes() {
       const { usage } = await store.flush()
@@ -85,21 +79,24 @@ export function inspection(
       const routed = router.find(new Request(url))
       const { name, strategy } = routed.route ?? {}
       const trace = { fault: (error: unknown) => emitter.fault(error, url) }
-      const user = users.identify()
-      const { decision } = await makePlan(services, { ...routed, cache: 'default', strategy, user, trace })
+      const user = () => users.identify()
+      const { decision } = await makePlan(services, {
+        ...routed,
+        cacheMode: 'default',
+        strategy,
+        user,
+        trace,
+      })
       const { action, reason } = decision
       return { route: name, strategy: strategy?.name, action, reason }
     },
     async body(id) {
       await store.ready()
-      const [record, found] = await Promise.all([
-        store.disk.use(database => database.get('entries', id)),
-        store.disk.bodies.find(id),
-      ])
-      if (!isRecord(record)) return
-      const body = await bodyOf(found, record)
-      if (body && !(body instanceof Response) && (await users.owns(id)))
-        return new Blob([body], { type: factsOf(record).headers.get('content-type') ?? '' })
+      const entry = await store.contents.entry(id)
+      if (!entry || entry.body instanceof Response) return
+      if (!(await users.owns(id))) return
+      const type = factsOf(entry.record).headers.get('content-type') ?? ''
+      return new Blob([entry.body], { type })
     },
   }
 }

@@ -1,148 +1,157 @@
 import { expose } from 'comlink'
 import { nameOf } from '../../common/names.js'
 import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
-import { ignore, within } from '../../common/waiting.js'
-import type { Pipeline } from '../pipeline/pipeline.js'
-import { takeOver } from '../precache/take-over.js'
-import { toTarget } from '../routing/pattern.js'
-import { EVERYTHING } from '../store/target.js'
+import { whenEnded, within } from '../../common/waiting.js'
+import { takeOver } from '../lifecycle/take-over.js'
+import type { Next } from '../pipeline/call.js'
+import type { Services } from '../pipeline/services.js'
 import { untilReceived } from './acknowledgement.js'
+import { clientWrites } from './client-writes.js'
+import { COMMAND_TIMEOUT_MS, commands } from './commands.js'
 import { inspection } from './inspection.js'
 import { postedCalls } from './posted-calls.js'
 
 /** Long enough for a hidden tab, whose timers fire once a minute, given the 30 s that an idle worker lives. */
 const MAX_LEASE_MS = 40_000
-const MAX_ORDER_MS = 60_000
 
+/** One page's port, over which it calls the `WorkerApi`. */
 interface Link {
   clientId: string
   port: MessagePort
+  /** What the worker should stay alive for. None of it rejects. */
   work: Set<Promise<unknown>>
   close(): void
 }
 
-/** The pages' ports, and the leases by which they keep the worker alive. */
+/**
+ * The pages' links. Traffic on a port does not keep a worker alive, so a page with calls in flight also sends a
+ * lease: a message whose event the worker extends until the link's work has ended.
+ */
 export class Links {
-  readonly #pipeline: Pipeline
-  readonly #maxBytes: number
+  readonly #services: Services
+  readonly #pipeline: Next
   readonly #links = new Map<string, Link>()
+  /** For each lease, the function that ends it. */
   readonly #leases = new Set<() => void>()
-  #yielded = false
-  #lock: Promise<string> | undefined
+  /** A new worker has waited long enough for leases to end. */
+  #hasYielded = false
+  #aliveLock: Promise<string> | undefined
 
-  constructor(pipeline: Pipeline, maxBytes: number) {
+  constructor(services: Services, pipeline: Next) {
+    this.#services = services
     this.#pipeline = pipeline
-    this.#maxBytes = maxBytes
   }
 
   /** Messages that are not Freshet's are left alone. */
   receive(event: ExtendableMessageEvent): void {
     const message = event.data as WorkerMessage | null | undefined
+    switch (message?.freshet) {
+      case 'connect':
+        return this.#connect(event, message)
+      case 'lease':
+        return event.waitUntil(this.#lease(message.link))
+      case 'yield':
+        return this.#yield()
+      case 'partition':
+        return event.waitUntil(this.#changePartition(message))
+      case undefined:
+        if (message?.type === 'SKIP_WAITING' && self.registration.waiting) takeOver()
+    }
+  }
+
+  #connect(event: ExtendableMessageEvent, message: WorkerMessage & { freshet: 'connect' }): void {
     const [port] = event.ports
-    if (message?.freshet === 'lease') event.waitUntil(this.#lease(message.link))
-    if (!message?.freshet && message?.type === 'SKIP_WAITING' && self.registration.waiting) takeOver()
-    if (message?.freshet === 'yield') this.#yield()
-    if (message?.freshet === 'partition') event.waitUntil(this.#changePartition(message))
-    if (message?.freshet !== 'connect' || !port) return
-    this.#connect(message.link, (event.source as Client).id, port)
-    // This fails while the worker is still installing, and then its activation claims the page.
-    if (message.claim) event.waitUntil(self.clients.claim().catch(ignore))
+    if (!port) return
+    this.#open(message.link, (event.source as Client).id, port)
+    if (message.claim) event.waitUntil(claimIfActive())
   }
 
-  /** The page hears the outcome over its port, and the store reports its own faults. */
-  async #changePartition({ scope, change }: WorkerMessage & { freshet: 'partition' }): Promise<void> {
-    if (scope && scope !== self.registration.scope) return
-    await Promise.allSettled([within(this.#pipeline.services.users.change(change), MAX_ORDER_MS)])
-  }
-
-  #yield(): void {
-    this.#yielded = true
-    for (const end of this.#leases) end()
-  }
-
-  #lease(id: string): Promise<void> {
-    return new Promise(end => {
-      this.#leases.add(end)
-      void this.#outlast(id).finally(() => (this.#leases.delete(end), end()))
-    })
-  }
-
-  async #outlast(id: string): Promise<void> {
-    const link = this.#links.get(id)
-    if (!link || (this.#yielded && self.registration.waiting)) return
-    const drain = async () => {
-      do {
-        await Promise.all(link.work)
-        // WebKit ends a worker for its successor at once, and replies that are on their way are lost.
-        if (self.registration.waiting) await untilReceived(link.port)
-      } while (link.work.size)
-      await this.#pipeline.services.emitter.drained()
-      return true
-    }
-    if (!(await within(drain(), MAX_LEASE_MS)) && !(await self.clients.get(link.clientId))) link.close()
-  }
-
-  #connect(id: string, clientId: string, port: MessagePort): void {
-    const { store, users, emitter, network } = this.#pipeline.services
+  #open(id: string, clientId: string, port: MessagePort): void {
+    const services = this.#services
+    const { simulation } = services.network
     const work = new Set<Promise<unknown>>()
-    const track = (promise: Promise<unknown>) => {
-      const settled: Promise<unknown> = promise.catch(ignore).then(() => work.delete(settled))
-      work.add(settled)
+    const keepAlive = (promise: Promise<unknown>) => {
+      const ended: Promise<unknown> = whenEnded(promise).then(() => work.delete(ended))
+      work.add(ended)
     }
-    const order = async <T>(promise: Promise<T>): Promise<T> => {
-      track(promise)
-      const result = await within(
-        promise.then(value => ({ value })),
-        MAX_ORDER_MS,
-      )
-      if (!result) throw new Error(`Storage did not answer within ${MAX_ORDER_MS} ms`)
-      return result.value
-    }
-    const { cancelAll, ...calls } = postedCalls(this.#pipeline, clientId, track)
+    const { cancelAll, ...calls } = postedCalls(services, this.#pipeline, keepAlive)
     const close = () => {
       this.#links.delete(id)
-      network.switchboard.set(id, clientId, {})
+      simulation.set(id, clientId, {})
       cancelAll()
       port.close()
     }
-    const flush = async () => {
-      await store.flush()
-      // Changes of user, and the events of evictions, wait for this too.
-      await users.identify()
-      await emitter.drained()
-    }
     const api: WorkerApi = {
       ...calls,
-      ...inspection(this.#pipeline, this.#maxBytes),
-      hello: () => this.#holdLock(),
+      ...clientWrites(services, clientId),
+      ...commands(services, keepAlive),
+      ...inspection(services),
+      hello: () => this.#holdAliveLock(),
       close,
-      listen: type => emitter.listen(type),
-      simulate: switches => network.switchboard.set(id, clientId, switches),
-      flush: () => order(flush()),
-      evictAll: () => order(store.remove([EVERYTHING], 'deleted').then(ignore)),
-      delete: async match => {
-        const target =
-          typeof match === 'string' || match instanceof RegExp
-            ? toTarget('client.cache.delete', match)
-            : match.url
-        return order(
-          store.remove(
-            typeof target === 'string' ? this.#pipeline.router.targetsOfUrl(target) : [target],
-            'deleted',
-          ),
-        )
-      },
-      setPartition: (name, erase, madeAt, id) => order(users.change({ name, erase, madeAt, id })),
+      listen: type => services.emitter.listen(type),
+      simulate: switches => simulation.set(id, clientId, switches),
     }
     this.#links.set(id, { clientId, port, work, close })
     expose(api, port)
   }
 
   /** The lock is never released, so a page that waits for it learns of the worker's death. */
-  #holdLock(): Promise<string> {
-    return (this.#lock ??= new Promise((resolve, reject) => {
+  #holdAliveLock(): Promise<string> {
+    this.#aliveLock ??= new Promise((resolve, reject) => {
       const name = nameOf(self.registration.scope, `alive:${crypto.randomUUID()}`)
-      navigator.locks.request(name, () => new Promise(() => resolve(name))).catch(reject)
-    }))
+      const holdForEver = () => new Promise(() => resolve(name))
+      navigator.locks.request(name, holdForEver).catch(reject)
+    })
+    return this.#aliveLock
+  }
+
+  #lease(id: string): Promise<void> {
+    return new Promise(end => {
+      this.#leases.add(end)
+      void this.#waitForWork(id).finally(() => {
+        this.#leases.delete(end)
+        end()
+      })
+    })
+  }
+
+  async #waitForWork(id: string): Promise<void> {
+    const link = this.#links.get(id)
+    if (!link) return
+    if (this.#hasYielded && self.registration.waiting) return
+    const isDone = await within(this.#drain(link), MAX_LEASE_MS)
+    if (isDone) return
+    // A tab that crashes says no goodbye, and its calls would stay open for ever.
+    const isOpen = await self.clients.get(link.clientId)
+    if (!isOpen) link.close()
+  }
+
+  async #drain({ work, port }: Link): Promise<true> {
+    do {
+      await Promise.all(work)
+      // WebKit ends a worker for its successor at once, and replies that are on their way are lost.
+      if (self.registration.waiting) await untilReceived(port)
+    } while (work.size)
+    await this.#services.emitter.drained()
+    return true
+  }
+
+  #yield(): void {
+    this.#hasYielded = true
+    for (const end of this.#leases) end()
+  }
+
+  /** The page hears the outcome over its port, and the store reports its own faults. */
+  async #changePartition({ scope, change }: WorkerMessage & { freshet: 'partition' }): Promise<void> {
+    if (scope && scope !== self.registration.scope) return
+    await whenEnded(within(this.#services.users.change(change), COMMAND_TIMEOUT_MS))
+  }
+}
+
+async function claimIfActive(): Promise<void> {
+  try {
+    await self.clients.claim()
+  } catch {
+    // The worker is still installing, and its activation will claim the page.
   }
 }

@@ -1,133 +1,129 @@
+import { discardBody } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
-import type { Bytes, PostedCall, WorkerApi } from '../../common/protocol.js'
-import { ignore } from '../../common/waiting.js'
+import type { Bytes, PostedAnswer, PostedCall, WorkerApi } from '../../common/protocol.js'
 import { Trace } from '../events/trace.js'
-import type { Pipeline } from '../pipeline/pipeline.js'
+import { ProbeMiss, userOfCall, type Call, type Next } from '../pipeline/call.js'
+import type { Services } from '../pipeline/services.js'
+import type { Routed } from '../routing/router.js'
 import { forceTtl } from '../strategies/force-ttl.js'
 
+/** A call that has begun, and whose body the page has not read to its end. */
 interface OpenCall {
   controller: AbortController
   reader?: ReadableStreamDefaultReader<Bytes>
   close(): void
 }
 
-type CallsApi = Pick<WorkerApi, 'call' | 'read' | 'cancel' | 'beginWrite' | 'endWrite'>
+export const attemptKey = (id: string, attempt: number): string => `${id}/${attempt}`
 
-const keyOf = (id: string, attempt: number) => `${id}/${attempt}`
+/** Makes a request of a message, and finds its route. */
+export function receive({ router, emitter }: Services, posted: PostedCall): { routed: Routed; trace: Trace } {
+  const { id, attempt, url, cache, init } = posted
+  // A `Request` takes this mode only with the mode `same-origin`. The call carries it instead.
+  const request = new Request(url, cache === 'only-if-cached' ? init : { ...init, cache })
+  const routed = router.find(request)
+  return { routed, trace: new Trace(emitter, { callId: id, attempt, entrance: 'client' }, routed) }
+}
 
-/** The entrance for one page's `client.fetch`. `track` is given whatever the worker should stay alive for. */
+/** The entrance for one page's `client.fetch`. `keepAlive` is given whatever the worker should stay alive for. */
 export function postedCalls(
-  pipeline: Pipeline,
-  clientId: string,
-  track: (work: Promise<unknown>) => void,
-): CallsApi & { cancelAll(): void } {
-  const { services, router, writer } = pipeline
-  const open = new Map<string, OpenCall>()
-  const writes = new Map<string, Trace>()
+  services: Services,
+  pipeline: Next,
+  keepAlive: (work: Promise<unknown>) => void,
+): Pick<WorkerApi, 'call' | 'read' | 'cancel'> & { cancelAll(): void } {
+  const openCalls = new Map<string, OpenCall>()
 
-  function receive({ id, attempt, url, cache, init }: PostedCall) {
-    const routed = router.find(new Request(url, cache === 'only-if-cached' ? init : { ...init, cache }))
+  function callOf(posted: PostedCall): Call {
+    const { routed, trace } = receive(services, posted)
+    const { cache, madeAt, probe, forceTtlSeconds: ttlSeconds } = posted
+    const ofRoute = routed.route?.strategy
+    const strategy =
+      ttlSeconds === undefined ? ofRoute : forceTtl({ ttlSeconds, shouldCache: ofRoute?.shouldCache })
+    const user = userOfCall(services.users, trace, madeAt)
+    // A message can arrive after its user has left. Nobody is to hear of it then, whichever stage answers.
+    void user()
     return {
-      routed,
-      key: keyOf(id, attempt),
-      trace: new Trace(services.emitter, { callId: id, attempt, entrance: 'client' }, routed),
+      ...routed,
+      trace,
+      cacheMode: cache,
+      strategy,
+      madeAt,
+      user,
+      isProbe: probe,
+      waitUntil: keepAlive,
     }
   }
 
-  function cancel(call: OpenCall | undefined) {
-    call?.reader?.cancel().catch(ignore)
-    call?.controller.abort()
-    call?.close()
+  function open(key: string): OpenCall {
+    let markClosed: () => void
+    const closed = new Promise<void>(resolve => {
+      markClosed = resolve
+    })
+    keepAlive(closed)
+    const close = () => {
+      openCalls.delete(key)
+      markClosed()
+    }
+    const openCall = { controller: new AbortController(), close }
+    openCalls.set(key, openCall)
+    return openCall
+  }
+
+  function cancel(openCall: OpenCall | undefined): void {
+    if (!openCall) return
+    discardBody(openCall.reader)
+    openCall.controller.abort()
+    openCall.close()
+  }
+
+  async function call(posted: PostedCall): Promise<PostedAnswer | undefined> {
+    const openCall = open(attemptKey(posted.id, posted.attempt))
+    const { signal } = openCall.controller
+    try {
+      const { status, statusText, headers, type, finalUrl, body } = await pipeline({
+        ...callOf(posted),
+        signal,
+      })
+      const isStream = body instanceof ReadableStream
+      if (isStream) openCall.reader = body.getReader()
+      if (signal.aborted) cancel(openCall)
+      return { status, statusText, headers, type, finalUrl, body: isStream ? 'stream' : body }
+    } catch (error) {
+      if (error instanceof ProbeMiss) return undefined
+      if (error instanceof NetworkError) return { networkError: error.message }
+      throw error
+    } finally {
+      if (!openCall.reader) openCall.close()
+    }
+  }
+
+  async function read(id: string, attempt: number): Promise<Bytes | undefined> {
+    const key = attemptKey(id, attempt)
+    const openCall = openCalls.get(key)
+    if (!openCall?.reader) throw new Error('The call was cancelled')
+    let chunk: Bytes | undefined
+    try {
+      chunk = await readNonEmpty(openCall.reader)
+      // Cancelling ends a pending read as if the body were complete.
+      if (!openCalls.has(key)) throw new Error('The call was cancelled')
+      return chunk
+    } finally {
+      if (!chunk) openCall.close()
+    }
   }
 
   return {
-    async call(posted) {
-      const { routed, key, trace } = receive(posted)
-      const { cache, madeAt, probe, forceTtlSeconds: ttlSeconds } = posted
-      const controller = new AbortController()
-      const { signal } = controller
-      const call: OpenCall = { controller, close: ignore }
-      track(new Promise<void>(resolve => (call.close = () => (open.delete(key), resolve()))))
-      open.set(key, call)
-      try {
-        const strategy =
-          ttlSeconds === undefined
-            ? routed.route?.strategy
-            : forceTtl({ ttlSeconds, shouldCache: routed.route?.strategy?.shouldCache })
-        const answer = await pipeline.answer({
-          ...routed,
-          trace,
-          cache,
-          strategy,
-          madeAt,
-          user: pipeline.identify(trace, madeAt),
-          probe,
-          signal,
-          waitUntil: track,
-        })
-        if (!answer) return
-        const { status, statusText, headers, type, finalUrl, body } = answer
-        const isStream = body instanceof ReadableStream
-        if (isStream) call.reader = body.getReader()
-        if (signal.aborted) cancel(call)
-        return { status, statusText, headers, type, finalUrl, body: isStream ? 'stream' : body }
-      } catch (error) {
-        if (error instanceof NetworkError) return { networkError: error.message }
-        throw error
-      } finally {
-        if (!call.reader) call.close()
-      }
-    },
+    call,
+    read,
+    cancel: (id, attempt) => cancel(openCalls.get(attemptKey(id, attempt))),
+    cancelAll: () => openCalls.forEach(cancel),
+  }
+}
 
-    async read(id, attempt) {
-      const call = open.get(keyOf(id, attempt))
-      if (!call?.reader) throw new Error('The call was cancelled')
-      let chunk: Bytes | undefined
-      try {
-        // An interceptor's stream may yield empty chunks, which a byte stream in the page would refuse.
-        do chunk = (await call.reader.read()).value
-        while (chunk?.length === 0)
-        // Cancelling ends a pending read as if the body were complete.
-        if (!open.has(keyOf(id, attempt))) throw new Error('The call was cancelled')
-        return chunk
-      } finally {
-        if (!chunk) call.close()
-      }
-    },
-
-    cancel: (id, attempt) => cancel(open.get(keyOf(id, attempt))),
-    cancelAll: () => open.forEach(cancel),
-
-    async beginWrite(posted, canPost) {
-      const { routed, key, trace } = receive(posted)
-      if (canPost && routed.route?.writes === 'proxy') return 'worker'
-      trace.start()
-      try {
-        await services.network.switchboard.apply()
-      } catch (error) {
-        trace.fail(error, false)
-        return 'offline'
-      }
-      writes.set(key, trace)
-      await writer.begin(key, routed, clientId)
-      return 'page'
-    },
-
-    async endWrite(posted, outcome) {
-      const { routed, key, trace: untracked } = receive(posted)
-      const trace = writes.get(key) ?? untracked
-      writes.delete(key)
-      if ('error' in outcome) trace.fail(outcome.error, outcome.aborted)
-      else
-        trace.end({
-          status: outcome.status,
-          headers: outcome.headers,
-          source: 'network',
-          stale: false,
-          shared: false,
-          reason: 'a write',
-        })
-      await writer.end(key, routed, outcome)
-    },
+/** An interceptor's stream may yield empty chunks, which a byte stream in the page would refuse. */
+async function readNonEmpty(reader: ReadableStreamDefaultReader<Bytes>): Promise<Bytes | undefined> {
+  while (true) {
+    const { value } = await reader.read()
+    if (value?.length !== 0) return value
   }
 }

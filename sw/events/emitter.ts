@@ -1,6 +1,6 @@
 import { eventTypes, type EventType, type FreshetEvent } from '../../common/events.js'
 import { listenerLock, nameOf } from '../../common/names.js'
-import { ignore } from '../../common/waiting.js'
+import { sleep } from '../../common/waiting.js'
 
 /** One message for each event would cost about a quarter of a burst's time. */
 const BATCH_MS = 25
@@ -10,14 +10,13 @@ const RECHECK_MS = 1000
 
 /** Sends events, in batches, to the pages that listen. They say so by holding a Web Lock for each type. */
 export class Emitter {
-  /** Rises when the user changes. Calls from before then are no longer reported. */
-  generation = 0
+  /** How often the user has changed. Calls from before the last change are no longer reported. */
+  userChanges = 0
   readonly #scope: string
   #channel: BroadcastChannel | undefined
   /** Until the locks have been read, every type counts as wanted. */
   #wanted: Set<EventType> | undefined
   #announced = new Set<EventType>()
-  #checking: Promise<void> | undefined
   #checkedAt = -Infinity
   #batch: (() => FreshetEvent)[] = []
   #sending: Promise<void> | undefined
@@ -39,13 +38,9 @@ export class Emitter {
   emit(type: EventType, details: () => object, time?: number): void {
     if (!this.wants(type)) return
     time ??= Date.now()
-    if (this.#batch.push(() => ({ type, time, url: '', ...details() }) as FreshetEvent) >= MAX_BATCH)
-      this.#send()
-    this.#sending ??= new Promise(resolve => setTimeout(resolve, BATCH_MS)).then(async () => {
-      await this.#check()
-      this.#sending = undefined
-      this.#send()
-    })
+    this.#batch.push(() => ({ type, time, url: '', ...details() }) as FreshetEvent)
+    if (this.#batch.length >= MAX_BATCH) this.#send()
+    this.#sending ??= this.#sendSoon()
   }
 
   fault(error: unknown, url = ''): void {
@@ -55,7 +50,7 @@ export class Emitter {
 
   /** What is buffered goes at once, so that none of it reaches a listener that the next user adds. */
   changeUser(partition: string | null, reason: string): void {
-    this.generation++
+    this.userChanges++
     // A change can get here ahead of the listener that a page added just before it.
     this.listen('partitionChanged')
     this.emit('partitionChanged', () => ({ partition, reason }))
@@ -65,6 +60,13 @@ export class Emitter {
   /** Resolves when the events so far have gone. */
   async drained(): Promise<void> {
     await this.#sending
+  }
+
+  async #sendSoon(): Promise<void> {
+    await sleep(BATCH_MS)
+    if (performance.now() - this.#checkedAt >= RECHECK_MS) await this.#checkWhoListens()
+    this.#sending = undefined
+    this.#send()
   }
 
   #send(): void {
@@ -77,15 +79,17 @@ export class Emitter {
     this.#channel.postMessage(JSON.stringify(events))
   }
 
-  #check(): Promise<void> | undefined {
-    if (performance.now() - this.#checkedAt < RECHECK_MS) return this.#checking
+  async #checkWhoListens(): Promise<void> {
     this.#checkedAt = performance.now()
     // A page that has just announced itself may not have been granted its lock yet.
     const announced = this.#announced
     this.#announced = new Set()
-    return (this.#checking = navigator.locks.query().then(({ held = [] }) => {
+    try {
+      const { held = [] } = await navigator.locks.query()
       const isHeld = (type: EventType) => held.some(({ name }) => name === listenerLock(this.#scope, type))
       this.#wanted = new Set([...eventTypes.filter(isHeld), ...announced, ...this.#announced])
-    }, ignore))
+    } catch {
+      // What was wanted before is still sent. An event about this fault would only come here again.
+    }
   }
 }

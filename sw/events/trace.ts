@@ -9,6 +9,8 @@ export interface CallIdentity {
   entrance: 'client' | 'fetch'
 }
 
+type CacheOutcome = 'cacheHit' | 'cacheMiss' | 'cacheConditionalHit' | 'satisfactionFailure'
+
 export type Outcome = Pick<
   CallEndEvent,
   'status' | 'source' | 'stale' | 'shared' | 'bytes' | 'notStored' | 'reason'
@@ -19,16 +21,18 @@ export type Outcome = Pick<
 /** The events of one call. */
 export class Trace {
   readonly startedAt = performance.now()
+  /** Set when the route's strategy takes the call. */
   strategy: string | undefined
   readonly #emitter: Emitter
-  #generation: number
+  /** The emitter's count for as long as the call's user is the current one. */
+  #userChanges: number
   readonly #identity: CallIdentity
   readonly #routed: Routed
   #state: 'new' | 'started' | 'ended' = 'new'
 
   constructor(emitter: Emitter, identity: CallIdentity, routed: Routed) {
     this.#emitter = emitter
-    this.#generation = emitter.generation
+    this.#userChanges = emitter.userChanges
     this.#identity = identity
     this.#routed = routed
   }
@@ -40,18 +44,17 @@ export class Trace {
 
   /** Finding out a call's user can show a change of user, which the call then comes after. */
   belongToCurrentUser(): void {
-    this.#generation = this.#emitter.generation
+    this.#userChanges = this.#emitter.userChanges
   }
 
   /** For a call that was made for an earlier user. */
   mute(): void {
-    this.#generation = -1
+    this.#userChanges = -1
   }
 
   /** The URL is left out once the user has changed. */
   fault(error: unknown): void {
-    const isCurrent = this.#generation === this.#emitter.generation
-    this.#emitter.fault(error, isCurrent ? this.#routed.url.href : undefined)
+    this.#emitter.fault(error, this.#isForCurrentUser ? this.#routed.url.href : undefined)
   }
 
   /** Held back until the call is known to go ahead, as a probe may not. */
@@ -59,36 +62,18 @@ export class Trace {
     if (this.#state !== 'new') return
     this.#state = 'started'
     const { request, route } = this.#routed
+    const reason = route ? `matches ${route.name}` : 'no route matches'
     const details = () => ({ entrance: this.#identity.entrance, requestHeaders: redact(request.headers) })
-    this.emit(
-      'callStart',
-      route ? `matches ${route.name}` : 'no route matches',
-      details,
-      Date.now() - this.#elapsedMs(),
-    )
+    this.#emit('callStart', reason, details, Date.now() - this.#elapsedMs())
   }
 
-  emit(type: EventType, reason: string, details?: () => object, time?: number): void {
-    if (!this.#emitter.wants(type) || this.#generation !== this.#emitter.generation) return
-    this.#emitter.emit(
-      type,
-      () => {
-        const { request, url, route } = this.#routed
-        const { callId, attempt } = this.#identity
-        const { strategy } = this
-        return {
-          callId,
-          attempt,
-          method: request.method,
-          url: url.href,
-          route: route?.name,
-          strategy,
-          reason,
-          ...details?.(),
-        }
-      },
-      time,
-    )
+  /** Says what the cache did. A request that the call's answer no longer waits for has no say. */
+  report(type: CacheOutcome, reason: string): void {
+    if (this.#state !== 'ended') this.#emit(type, reason)
+  }
+
+  reportUpdate(): void {
+    this.#emit('cacheUpdated', 'a refresh brought new content')
   }
 
   end({ headers, reason, ...outcome }: Outcome): void {
@@ -108,7 +93,23 @@ export class Trace {
     this.start()
     this.#state = 'ended'
     const durationMs = this.#elapsedMs()
-    this.emit(type, reason, () => ({ durationMs, ...details() }))
+    this.#emit(type, reason, () => ({ durationMs, ...details() }))
+  }
+
+  #emit(type: EventType, reason: string, details?: () => object, time?: number): void {
+    if (!this.#emitter.wants(type) || !this.#isForCurrentUser) return
+    const { strategy } = this
+    const describe = () => {
+      const { request, url, route } = this.#routed
+      const { callId, attempt } = this.#identity
+      const common = { callId, attempt, method: request.method, url: url.href, route: route?.name, strategy }
+      return { ...common, reason, ...details?.() }
+    }
+    this.#emitter.emit(type, describe, time)
+  }
+
+  get #isForCurrentUser(): boolean {
+    return this.#userChanges === this.#emitter.userChanges
   }
 
   #elapsedMs(): number {
@@ -117,16 +118,14 @@ export class Trace {
 }
 
 function timingOf(url: string, since: number): NetworkTiming | undefined {
-  const entry = (performance.getEntriesByName(url) as PerformanceResourceTiming[]).find(
-    ({ startTime }) => startTime >= since,
-  )
-  return (
-    entry && {
-      dnsMs: entry.domainLookupEnd - entry.domainLookupStart,
-      connectMs: entry.connectEnd - entry.connectStart,
-      tlsMs: entry.secureConnectionStart && entry.connectEnd - entry.secureConnectionStart,
-      firstByteMs: entry.responseStart - entry.requestStart,
-      protocol: entry.nextHopProtocol,
-    }
-  )
+  const entries = performance.getEntriesByName(url) as PerformanceResourceTiming[]
+  const entry = entries.find(({ startTime }) => startTime >= since)
+  if (!entry) return
+  return {
+    dnsMs: entry.domainLookupEnd - entry.domainLookupStart,
+    connectMs: entry.connectEnd - entry.connectStart,
+    tlsMs: entry.secureConnectionStart ? entry.connectEnd - entry.secureConnectionStart : 0,
+    firstByteMs: entry.responseStart - entry.requestStart,
+    protocol: entry.nextHopProtocol,
+  }
 }

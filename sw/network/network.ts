@@ -2,9 +2,9 @@ import { asNetworkError } from '../../common/errors.js'
 import { chain, type Interceptor } from '../../common/interceptor.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { preloadOf } from './preload.js'
-import { Switchboard } from './switchboard.js'
+import { Simulation } from './simulation.js'
 
-export interface Received extends ResponseHead {
+export interface NetworkResponse extends ResponseHead {
   response: Response
   /** The browser sent the request by itself, before the worker heard of it. */
   isPreloaded?: boolean
@@ -15,12 +15,13 @@ interface SendOptions {
   signal?: AbortSignal
   /** If it is a navigation's, the browser may have sent the request already. */
   event?: FetchEvent
-  around?: Interceptor
+  /** Runs outside the worker's own interceptors. */
+  interceptor?: Interceptor
 }
 
 /** Every request that the worker sends. */
 export class Network {
-  readonly switchboard = new Switchboard()
+  readonly simulation = new Simulation()
   readonly #interceptors: Interceptor[]
 
   constructor(interceptors: Interceptor[]) {
@@ -33,27 +34,22 @@ export class Network {
     return this.#interceptors.length > 0
   }
 
-  async send(request: Request, { signal, event, around }: SendOptions): Promise<Received> {
-    if (this.switchboard.isSet) await this.switchboard.apply()
+  async send(request: Request, { signal, event, interceptor }: SendOptions): Promise<NetworkResponse> {
+    if (this.simulation.isOn) await this.simulation.apply()
     let raw: Response | undefined
     let preloaded: Response | undefined
-    const response = await chain(
-      around ? [around, ...this.#interceptors] : this.#interceptors,
-      async sent => {
-        try {
-          const init = signal && {
-            signal: sent === request ? signal : either(signal, sent.signal),
-            referrer: sent.referrer,
-            referrerPolicy: sent.referrerPolicy,
-          }
-          if (sent.mode === 'navigate' && event) preloaded = await preloadOf(event)
-          raw = preloaded ?? (await fetch(sent, init))
-          return raw
-        } catch (error) {
-          throw asNetworkError(error)
-        }
-      },
-    )(request)
+    const fetchOrPreload = async (sent: Request) => {
+      try {
+        const init = signal && abortable(sent, sent === request ? signal : either(signal, sent.signal))
+        if (sent.mode === 'navigate' && event) preloaded = await preloadOf(event)
+        raw = preloaded ?? (await fetch(sent, init))
+        return raw
+      } catch (error) {
+        throw asNetworkError(error)
+      }
+    }
+    const interceptors = interceptor ? [interceptor, ...this.#interceptors] : this.#interceptors
+    const response = await chain(interceptors, fetchOrPreload)(request)
     // A response that an interceptor has rebuilt no longer knows where it came from.
     const { type, redirected, url } = response.type === 'default' ? (raw ?? response) : response
     const { status, statusText, headers } = response
@@ -69,6 +65,11 @@ export class Network {
   }
 }
 
+/** Options for `fetch` that add a signal. Any option would make the request forget its referrer. */
+function abortable({ referrer, referrerPolicy }: Request, signal: AbortSignal): RequestInit {
+  return { signal, referrer, referrerPolicy }
+}
+
 /** WebKit can collect a signal from `AbortSignal.any`, and the abort is then lost. */
 function either(...signals: AbortSignal[]): AbortSignal {
   const controller = new AbortController()
@@ -79,12 +80,15 @@ function either(...signals: AbortSignal[]): AbortSignal {
   return controller.signal
 }
 
-const callingNextOnce =
-  (interceptor: Interceptor): Interceptor =>
-  async (request, next) => {
+function callingNextOnce(interceptor: Interceptor): Interceptor {
+  return async (request, next) => {
     let calls = 0
     const misuse = () => new Error(`A network interceptor must call next() exactly once, not ${calls} times`)
-    const response = await interceptor(request, sent => (++calls > 1 ? Promise.reject(misuse()) : next(sent)))
+    const response = await interceptor(request, sent => {
+      calls++
+      return calls > 1 ? Promise.reject(misuse()) : next(sent)
+    })
     if (calls !== 1) throw misuse()
     return response
   }
+}

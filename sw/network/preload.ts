@@ -1,5 +1,5 @@
 import { NetworkError } from '../../common/errors.js'
-import { ignore } from '../../common/waiting.js'
+import { whenEnded } from '../../common/waiting.js'
 import { isWebKit } from './engine.js'
 
 /**
@@ -10,7 +10,7 @@ export async function preloadOf(event: FetchEvent): Promise<Response | undefined
   const preloaded = Promise.resolve(event.preloadResponse as Promise<Response | undefined>)
   const outcome = preloaded.catch(() => Response.error())
   // An app may turn preloading on by itself. WebKit then drops it, unsettled, once the event is answered.
-  const response = await (isWebKit() ? Promise.race([outcome, event.handled.then(ignore, ignore)]) : outcome)
+  const response = await (isWebKit() ? Promise.race([outcome, whenEnded(event.handled)]) : outcome)
   if (response?.type === 'error') throw new NetworkError('The navigation preload failed')
   return response
 }

@@ -1,68 +1,74 @@
-import type { Source } from '../../common/events.js'
 import type { Interceptor } from '../../common/interceptor.js'
-import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import type { Trace } from '../events/trace.js'
 import type { Strategy } from '../policy/strategy.js'
 import type { Routed } from '../routing/router.js'
 import type { Body } from '../store/body.js'
 import type { EntryRecord } from '../store/record.js'
-import type { User } from '../users/user.js'
+import { USER_CHANGED, type User } from '../users/user.js'
+import type { Users } from '../users/users.js'
+import type { Answer } from './answer.js'
 import type { Plan } from './plan.js'
 
-/** One request on its way through the pipeline, from either entrance. */
+/** One step of the pipeline. It answers the call itself, or asks `next` and may change the answer. */
+export type Stage = (call: Call, next: Next) => Promise<Answer>
+
+/** The stages after this one. */
+export type Next = (call: Call) => Promise<Answer>
+
+/** One request on its way through the pipeline. A stage that adds to it passes on a copy. */
 export interface Call extends Routed {
+  /** Sends the call's events. */
   trace: Trace
-  cache: RequestCache
+  cacheMode: RequestCache
   /** The route's, unless the call brings its own. */
   strategy: Strategy | undefined
+  /** When the app made the call. */
   madeAt: number
-  /** As of the call's start. Only a call that may use the cache waits for it. */
-  user: Promise<User>
+  /** Whose call it is. The first use finds that out, which may open the database. */
+  user: () => Promise<User>
   /** Keeps the worker alive for work that goes on behind the answer. */
   waitUntil: (work: Promise<unknown>) => void
-  /** Only posted calls have one: a fetch event's signal never fires. */
-  signal?: AbortSignal
   /** Only fetch events have one. */
   event?: FetchEvent
-  /** Answer only if that takes no network request. */
-  probe?: boolean
-  /** Of a POST that is a query. */
-  bodyDigest?: string
+  /** Aborts when nobody wants the answer any more. A fetch event comes with none: its signal never fires. */
+  signal?: AbortSignal
+  /** The page only asks whether there is an answer that takes no network request. See `ProbeMiss`. */
+  isProbe?: boolean
+
+  /** From the plugins stage. */
   hooks?: CallHooks
+  /** From the writes stage, on a POST that only reads. It is part of the key. */
+  bodyDigest?: string
+  /** From the writes stage: the response has already come, as that of a POST, and only needs storing. */
+  received?: Answer
+  /** From the cache stage, on every read. A write has none. */
+  plan?: Plan
 }
 
-/** Runs around all that the pipeline does for a call. */
-export type Middleware = (
-  call: Call,
-  next: (call: Call) => Promise<Answer | undefined>,
-) => Promise<Answer | undefined>
+/** Ends a probe that would need the network. It is no failure: the page makes the call again when its turn comes. */
+export class ProbeMiss extends Error {}
 
-/** Stores a complete response, and resolves with why it did not. */
-export type Put = (record: EntryRecord, body: Body) => Promise<string | undefined>
-
-/** The points inside a call at which a middleware can step in. */
+/** The points inside later stages at which a route's plugins step in. */
 export interface CallHooks {
   plan(plan: Plan): Promise<Plan>
   send: Interceptor
   save(record: EntryRecord, body: Body, put: Put): Promise<string | undefined>
 }
 
-export type AnswerBody = Blob | Bytes | ReadableStream<Bytes> | null
+/** Stores a complete response, and resolves with why it did not. */
+export type Put = (record: EntryRecord, body: Body) => Promise<string | undefined>
 
-/** Why a response from the network was not stored. It is final only once the body has ended. */
-export interface Verdict {
-  notStored?: string
-}
-
-export interface Answer extends ResponseHead {
-  body: AnswerBody
-  /** A response that cannot be rebuilt, such as an opaque one. A fetch event gets it as it is. */
-  native?: Response
-  source: Source
-  stale: boolean
-  shared: boolean
-  reason: string
-  verdict?: Verdict
-  /** On a navigation's redirect, which hides its target: stores the target once it is known. */
-  learnRedirect?: (location: string) => Promise<unknown>
+/** Makes a call's `user`. Only that user is to hear the call's events. */
+export function userOfCall(users: Users, trace: Trace, madeAt: number): Call['user'] {
+  async function identify() {
+    const user = await users.identify(madeAt)
+    if (user.isKnown) trace.belongToCurrentUser()
+    else if (user.reason === USER_CHANGED) trace.mute()
+    return user
+  }
+  let identified: Promise<User> | undefined
+  return () => {
+    identified ??= identify()
+    return identified
+  }
 }

@@ -3,23 +3,34 @@ import { headersToStore } from '../policy/stored-headers.js'
 import { varyingNames } from '../policy/vary.js'
 import type { EntryRecord } from '../store/record.js'
 import type { Call } from './call.js'
-import type { Access } from './plan.js'
+import type { StoreAccess } from './plan.js'
 import { variantId, variantValue } from './variant.js'
 
-/** The record for a response that has just come. Its sizes and rank are filled in when it is stored. */
+/** When a request left, and whether a write that affects it was pending then. */
+export interface Departure {
+  sentAt: number
+  wasWritePending: boolean
+}
+
+/**
+ * The record for a response that has just come. Every record is made here, also the renewed one after a 304.
+ * Its sizes and rank are filled in when it is stored.
+ */
 export async function newRecord(
   { request, route }: Call,
-  { key, ticket, user }: Access,
-  { sentAt, fenced }: Pick<EntryRecord, 'sentAt' | 'fenced'>,
-  { status, statusText, type, finalUrl, headers: list }: ResponseHead,
+  { key, generation, user }: StoreAccess,
+  { sentAt, wasWritePending }: Departure,
+  head: ResponseHead,
 ): Promise<EntryRecord> {
-  const headers = new Headers(list)
+  const { status, statusText, type, finalUrl } = head
+  const headers = new Headers(head.headers)
   const vary: EntryRecord['vary'] = []
   for (const name of varyingNames(headers, type)) vary.push([name, await variantValue(request, name)])
+  const [, alias] = key.urls
   const receivedAt = Date.now()
   return {
     id: key.prefix + variantId({ type, vary }),
-    alias: key.urls[1],
+    alias,
     partition: user.partition,
     route: route?.name ?? '',
     status,
@@ -30,10 +41,10 @@ export async function newRecord(
     vary,
     mark: crypto.randomUUID(),
     writer: performance.timeOrigin,
-    order: ticket.order,
+    order: generation.order,
     sentAt,
     receivedAt,
-    fenced,
+    fenced: wasWritePending,
     bodyBytes: 0,
     bytes: 0,
     usedAt: receivedAt,

@@ -1,127 +1,49 @@
-import { isWrite } from '../../common/http.js'
-import type { Bytes } from '../../common/protocol.js'
-import type { Trace } from '../events/trace.js'
-import type { Router } from '../routing/router.js'
-import { lengthOf } from '../store/body.js'
-import { digest } from '../store/digest.js'
-import { USER_CHANGED, type User } from '../users/user.js'
-import { withVerdict } from './answers.js'
-import type { Answer, Call, Middleware } from './call.js'
-import { answerFromElsewhere, fallBack } from './fallback.js'
-import type { Services } from './plan.js'
-import { Reader } from './reader.js'
-import { Writer } from './writer.js'
+import type { Next, Stage } from './call.js'
+import type { Services } from './services.js'
+import { cacheStage } from './stages/cache.js'
+import { eventsStage } from './stages/events.js'
+import { fallbackStage } from './stages/fallback.js'
+import { networkStage } from './stages/network.js'
+import { pluginsStage } from './stages/plugins.js'
+import { routeStage } from './stages/route.js'
+import { sharedRequestsStage } from './stages/shared-requests.js'
+import { storeResponseStage } from './stages/store-response.js'
+import { writesStage } from './stages/writes.js'
 
-const MAX_QUERY_BYTES = 2 ** 20
-
-/** What both entrances hand their calls to. It sorts reads from writes, and reports how each call ends. */
-export class Pipeline {
-  readonly services: Services
-  readonly router: Router
-  readonly writer: Writer
-  readonly #reader: Reader
-
-  constructor(services: Services, router: Router) {
-    this.services = services
-    this.router = router
-    this.#reader = new Reader(services)
-    this.writer = new Writer(services, router, this.#reader)
-  }
-
-  /** The user of a call that is about to begin, who alone is to hear its events. */
-  async identify(trace: Trace, madeAt: number): Promise<User> {
-    const user = await this.services.users.identify(madeAt)
-    if (user.isKnown) trace.belongToCurrentUser()
-    else if (user.reason === USER_CHANGED) trace.mute()
-    return user
-  }
-
-  /** `undefined` answers a probe that would need the network. */
-  async answer(call: Call): Promise<Answer | undefined> {
-    const { trace } = call
-    trace.strategy = call.strategy?.name
-    try {
-      const around = call.route?.plugins?.around as Middleware | undefined
-      const answer = await (around ? around(call, this.#run) : this.#run(call))
-      return answer && trace.isWatched ? watched(call, answer) : answer
-    } catch (error) {
-      trace.fail(error, !!call.signal?.aborted)
-      throw error
-    }
-  }
-
-  readonly #run = async (call: Call): Promise<Answer | undefined> => {
-    const { request, url, event, trace } = call
-    if (isWrite(request.method)) return this.#write(call)
-    // Fetch events for precached files never get this far.
-    const precached = !event && request.method === 'GET' && (await this.services.precached?.(url.href))
-    if (!precached)
-      return this.#reader.read(call).catch((error: unknown) => fallBack(this.services, call, error))
-    trace.start()
-    trace.emit('cacheHit', 'precached')
-    return answerFromElsewhere(call, precached, 'precached', false)
-  }
-
-  async #write(call: Call): Promise<Answer | undefined> {
-    const { request, url, route } = call
-    if (request.method !== 'POST' || !route?.isQuery) return this.writer.proxy(call)
-    const body = await request.clone().blob()
-    if (body.size > MAX_QUERY_BYTES)
-      return this.writer.proxy(call, `a body of more than ${MAX_QUERY_BYTES} bytes counts as a write`)
-    let isQuery = false
-    try {
-      isQuery = route.isQuery({ request, url, body: await body.text() }) === true
-    } catch (error) {
-      call.trace.fault(error)
-    }
-    if (!isQuery) return this.writer.proxy(call)
-    const bodyDigest = await digest(new Blob([`${request.headers.get('content-type')}\n`, body]))
-    return this.#reader.read({ ...call, bodyDigest })
-  }
+/**
+ * The stages that every call passes, from both entrances. A call goes down the list until a stage answers it, and
+ * the answer comes back up through the same stages.
+ */
+export function createPipeline(services: Services): Next {
+  return chain([
+    // Tells pages how the call ends.
+    eventsStage,
+    // Answers with the app's own files. Only `precache()` brings this stage.
+    services.precache?.stage,
+    // Sends on untouched what no route wants. For all else, starts to find out who the user is.
+    routeStage(services),
+    // Runs the stage that the route's `workboxPlugins()` brings.
+    pluginsStage,
+    // Answers with the route's `fallback` if the network fails.
+    fallbackStage(services),
+    // Invalidates what a write changes.
+    writesStage(services),
+    // Looks a read up, and answers from the store if the policy says so.
+    cacheStage(services),
+    // Lets identical reads wait for one request.
+    sharedRequestsStage(services),
+    // Does to the store what the policy says about the response.
+    storeResponseStage(services),
+    // Sends the request.
+    networkStage(services),
+  ])
 }
 
-/** Ends the call's events when its body has ended. */
-function watched({ trace }: Call, answer: Answer): Answer {
-  const { status, headers, source, stale, shared, body, native } = answer
-  const end = (bytes?: number) => {
-    const notStored = answer.verdict?.notStored
-    trace.end({
-      status,
-      headers,
-      source,
-      stale,
-      shared,
-      bytes,
-      notStored,
-      reason: withVerdict(answer.reason, notStored),
-    })
+function chain(stages: (Stage | undefined)[]): Next {
+  let rest: Next = () => Promise.reject(new Error('The last stage must answer the call'))
+  for (const stage of stages.toReversed()) {
+    const next = rest
+    if (stage) rest = call => stage(call, next)
   }
-  if (native || !(body instanceof ReadableStream)) {
-    end(native ? undefined : body ? lengthOf(body as Bytes | Blob) : 0)
-    return answer
-  }
-  const reader = body.getReader()
-  let bytes = 0
-  const counted = new ReadableStream<Bytes>(
-    {
-      async pull(controller) {
-        const { value } = await reader.read().catch((error: unknown) => {
-          trace.fail(error, false)
-          throw error
-        })
-        if (value) {
-          bytes += value.length
-          return controller.enqueue(value)
-        }
-        end(bytes)
-        controller.close()
-      },
-      cancel(reason) {
-        trace.fail(reason, true)
-        return reader.cancel(reason)
-      },
-    },
-    { highWaterMark: 0 },
-  )
-  return { ...answer, body: counted }
+  return rest
 }

@@ -16,9 +16,8 @@ export function demandsOf(mode: RequestCache, headers: Headers): Demands {
   // Browsers put any conditional request in one of these modes. `If-Range` is how players seek, also offline.
   if (headers.has('if-range') && mode.startsWith('no-')) mode = 'default'
   // RFC 9111 §5.4: `Pragma` counts only where `Cache-Control` is absent.
-  const directives = parseDirectives(
-    headers.get('cache-control') ?? (/\bno-cache\b/i.test(headers.get('pragma') ?? '') ? 'no-cache' : ''),
-  )
+  const pragma = /\bno-cache\b/i.test(headers.get('pragma') ?? '') ? 'no-cache' : ''
+  const directives = parseDirectives(headers.get('cache-control') ?? pragma)
   const demands: Demands = {
     mode,
     directives,
@@ -47,16 +46,42 @@ export function decide(
   stored: StoredResponse | string,
   doubt?: string,
 ): Decision {
-  const decision: Decision =
-    typeof stored === 'string'
-      ? { action: demands.bypass || demands.reload ? 'fetch' : (strategy.miss ?? 'fetch'), reason: stored }
-      : doubt
-        ? { action: strategy.miss === 'unsatisfiable' ? strategy.miss : 'validate', reason: doubt }
-        : decideOnStored(strategy, demands, stored)
+  const decision = decideWithNetwork(strategy, demands, stored, doubt)
   if (!demands.onlyIfCached) return decision
-  return decision.action === 'serve'
-    ? { action: 'serve', reason: decision.reason }
-    : { action: 'unsatisfiable', reason: `only-if-cached, but ${decision.reason}` }
+  // Not even a refresh may go behind the answer.
+  if (decision.action === 'serve') return { action: 'serve', reason: decision.reason }
+  return { action: 'unsatisfiable', reason: `only-if-cached, but ${decision.reason}` }
+}
+
+/** For a call that has no stored response to go by, for this reason. */
+export function decideWithoutStored(
+  demands: Demands,
+  reason: string,
+  miss: Strategy['miss'] = 'fetch',
+): Decision {
+  return { action: demands.onlyIfCached ? 'unsatisfiable' : miss, reason }
+}
+
+/** For a navigation whose stored response is a redirect, of which the worker knows only the target. */
+export const VALIDATE_REDIRECT: Decision = {
+  action: 'validate',
+  reason: 'a redirect stands in only for an unreachable server',
+  fallback: 'offline',
+}
+
+function decideWithNetwork(
+  strategy: Strategy,
+  demands: Demands,
+  stored: StoredResponse | string,
+  doubt: string | undefined,
+): Decision {
+  const { miss = 'fetch' } = strategy
+  if (typeof stored === 'string') {
+    const mustFetch = demands.bypass ?? demands.reload
+    return { action: mustFetch ? 'fetch' : miss, reason: stored }
+  }
+  if (doubt) return { action: miss === 'unsatisfiable' ? miss : 'validate', reason: doubt }
+  return decideOnStored(strategy, demands, stored)
 }
 
 function decideOnStored(
@@ -78,24 +103,22 @@ function decideOnStored(
   const immutable = fresh && stored.directives.has('immutable')
   if (mode === 'no-cache' && !immutable) {
     // A browser's reload button sends this mode, and should still work offline.
-    return {
-      ...(wish.action === 'validate' ? wish : { fallback: 'offline' }),
-      action: 'validate',
-      reason: because(mode),
-    }
+    if (wish.action === 'validate') return { ...wish, reason: because(mode) }
+    return { action: 'validate', reason: because(mode), fallback: 'offline' }
   }
   const maxAge = seconds('max-age') ?? Infinity
   if (ageSeconds >= maxAge && !immutable) return { action: 'validate', reason: because(`max-age=${maxAge}`) }
   const minFresh = seconds('min-fresh') ?? -Infinity
   if (remainingSeconds < minFresh) return { action: 'validate', reason: because(`min-fresh=${minFresh}`) }
 
-  if (wish.action !== 'serve' && !forbidsStale(stored)) {
-    const maxStale = directives.get('max-stale') === '' ? Infinity : (seconds('max-stale') ?? -Infinity)
-    if (-remainingSeconds <= maxStale) return { action: 'serve', reason: because('max-stale') }
-    if (onlyIfCached && fresh) return { action: 'serve', reason: because('only-if-cached') }
-    if (wish.action === 'validate' && -remainingSeconds < (seconds('stale-if-error') ?? -Infinity)) {
-      return { ...wish, fallback: 'error' }
-    }
-  }
+  if (wish.action === 'serve' || forbidsStale(stored)) return wish
+
+  // The request may accept more than the strategy would.
+  const staleSeconds = -remainingSeconds
+  const maxStale = directives.get('max-stale') === '' ? Infinity : (seconds('max-stale') ?? -Infinity)
+  if (staleSeconds <= maxStale) return { action: 'serve', reason: because('max-stale') }
+  if (onlyIfCached && fresh) return { action: 'serve', reason: because('only-if-cached') }
+  const staleIfError = seconds('stale-if-error') ?? -Infinity
+  if (wish.action === 'validate' && staleSeconds < staleIfError) return { ...wish, fallback: 'error' }
   return wish
 }

@@ -27,10 +27,14 @@ export function httpFreshness(response: ResponseFacts, now: number): Freshness {
 
   // An invalid `max-age` or `Expires` means "already expired" (§4.2.1, §5.3).
   if (directives.has('max-age')) return lifetime('max-age', parseSeconds(directives.get('max-age')))
-  if (headers.has('expires')) return lifetime('Expires after', ((dateOf('expires') ?? date) - date) / 1000)
+  if (headers.has('expires')) {
+    const expires = dateOf('expires') ?? date
+    return lifetime('Expires after', (expires - date) / 1000)
+  }
   const lastModified = dateOf('last-modified')
   // As in OkHttp, a URL with a query gets no heuristic: it is likely to be computed.
   if (lastModified !== undefined && allowsHeuristics(response) && !response.url.includes('?')) {
+    // §4.2.2 suggests a tenth of the time for which it has not changed.
     return lifetime('heuristic lifetime', (date - lastModified) / 10_000)
   }
   return { ageSeconds, lifetimeSeconds: 0, basis: 'no lifetime given' }

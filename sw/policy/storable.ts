@@ -1,6 +1,6 @@
 import { splitList } from '../../common/http.js'
 import { allowsHeuristics, hasExplicitLifetime } from './freshness.js'
-import type { ResponseFacts } from './strategy.js'
+import type { ResponseFacts, Strategy } from './strategy.js'
 
 /** The final statuses that RFC 9110 §15 defines. */
 const UNDERSTOOD = /^(20[0-5]|30[0-378]|40\d|41[0-7]|42[126]|50[0-5])$/
@@ -18,8 +18,12 @@ export function refuseAlways({ status, headers }: ResponseFacts): string | undef
 export const refuseFailure = ({ status }: ResponseFacts): string | undefined =>
   status > 299 ? `status ${status}` : undefined
 
-export const refuseByDefault = (response: ResponseFacts): string | undefined =>
-  response.directives.has('no-store') ? 'no-store' : refuseFailure(response)
+/** Why a strategy may neither store nor use a response. By default: it says `no-store`, or is no success. */
+export function refusalOf(strategy: Pick<Strategy, 'refuse'>, response: ResponseFacts): string | undefined {
+  const { refuse } = strategy
+  if (refuse) return refuse(response)
+  return response.directives.has('no-store') ? 'no-store' : refuseFailure(response)
+}
 
 /** RFC 9111 §3, for a private cache. */
 export function refuseByHttp(response: ResponseFacts): string | undefined {
@@ -32,7 +36,3 @@ export function refuseByHttp(response: ResponseFacts): string | undefined {
   if (!hasExplicitLifetime(response) && !allowsHeuristics(response))
     return `status ${status} with no lifetime`
 }
-
-/** Whether an answer that is not stored shows that the stored one is no longer the right one. */
-export const supersedes = (status: number): boolean =>
-  status < 400 ? status !== 206 && status !== 304 : [401, 403, 404, 410].includes(status)

@@ -8,8 +8,9 @@ const OF_THE_BODY = /^(content-(length|encoding|range|md5)|etag)$/
 
 /** RFC 9111 §3.1: all but the connection's own fields, and those that `no-cache` names. */
 export function headersToStore(headers: Headers): HeaderList {
-  const named = `${headers.get('connection') ?? ''},${parseDirectives(headers.get('cache-control')).get('no-cache') ?? ''}`
-  const omitted = new Set(splitList(named.toLowerCase()))
+  const ofConnection = splitList(headers.get('connection'))
+  const notToReuse = splitList(parseDirectives(headers.get('cache-control')).get('no-cache'))
+  const omitted = new Set([...ofConnection, ...notToReuse].map(name => name.toLowerCase()))
   return [...headers].filter(([name]) => !HOP_BY_HOP.test(name) && !omitted.has(name))
 }
 
@@ -19,6 +20,8 @@ export function mergeHeaders(stored: HeaderList, update: Headers): Headers {
   // The age is now that of the update, even if it gives none.
   merged.delete('age')
   merged.delete('date')
-  for (const [name, value] of update) if (!OF_THE_BODY.test(name)) merged.set(name, value)
+  for (const [name, value] of update) {
+    if (!OF_THE_BODY.test(name)) merged.set(name, value)
+  }
   return merged
 }

@@ -30,6 +30,17 @@ export function validatorOf(
   }
 }
 
+/**
+ * Whether the worker may add a validator to a request. Across origins that would cost a preflight, so the browser
+ * validates. A 304 fails an `integrity` check.
+ */
+export function canValidate(
+  { method, mode, integrity, headers }: Pick<Request, 'method' | 'mode' | 'integrity' | 'headers'>,
+  isSameOrigin: boolean,
+): boolean {
+  return isSameOrigin && method === 'GET' && mode !== 'navigate' && !integrity && !hasOwnCondition(headers)
+}
+
 const weak = (etag: string | null) => etag?.replace(/^W\//, '')
 
 export const hasOwnCondition = (request: Headers): boolean =>
@@ -43,9 +54,8 @@ export function isNotModified(request: Headers, { status, headers, receivedAt }:
     return splitList(tags).some(tag => tag === '*' || weak(tag) === weak(headers.get('etag')))
   const since = parseHttpDate(request.get('if-modified-since'), receivedAt)
   if (since === undefined) return false
-  return (
-    (parseHttpDate(headers.get('last-modified') ?? headers.get('date'), receivedAt) ?? receivedAt) <= since
-  )
+  const modifiedAt = parseHttpDate(headers.get('last-modified') ?? headers.get('date'), receivedAt)
+  return (modifiedAt ?? receivedAt) <= since
 }
 
 /**

@@ -3,6 +3,9 @@ import { splitList } from '../../common/http.js'
 /** What `Vary` can refer to. Some headers are added after the worker, and are told from other fields. */
 export type VaryingRequest = Pick<Request, 'headers' | 'destination' | 'mode' | 'referrer'>
 
+export const MAX_VARIANTS = 32
+export const TOO_MANY_VARIANTS = `the URL has ${MAX_VARIANTS} variants already`
+
 /** Stands for a `Vary` that cannot be read, and so for every header that the app may have set. */
 const HIDDEN = '?'
 const NOT_SELECTING =
@@ -19,13 +22,7 @@ export const isPlain = (name: string): boolean => /^(accept(-language)?|sec-fetc
 
 /** A header's value, normalised as RFC 9111 §4.1 allows, or `null` if the request lacks it. */
 export function selectingValue(request: VaryingRequest, name: string): string | null {
-  if (name === HIDDEN) {
-    const values = [...request.headers.keys()].flatMap(header => {
-      const value = NOT_SELECTING.test(header) ? null : selectingValue(request, header)
-      return value === null ? [] : `${header}:${value}`
-    })
-    return values.join('\n') || null
-  }
+  if (name === HIDDEN) return allSelectingValues(request)
   if (name === 'sec-fetch-dest') return request.destination
   if (name === 'sec-fetch-mode') return request.mode
   if (name === 'referer') return request.referrer
@@ -37,15 +34,22 @@ export function selectingValue(request: VaryingRequest, name: string): string | 
   return splitList(value).join()
 }
 
+function allSelectingValues(request: VaryingRequest): string | null {
+  const lines: string[] = []
+  for (const name of request.headers.keys()) {
+    const value = NOT_SELECTING.test(name) ? null : selectingValue(request, name)
+    if (value !== null) lines.push(`${name}:${value}`)
+  }
+  return lines.length ? lines.join('\n') : null
+}
+
 /** Whether the response is in the one language that the request ranks above all others. */
 export function isInPreferredLanguage(request: VaryingRequest, response: Headers): boolean {
   const [first, second] = splitList(selectingValue(request, 'accept-language'))
     .map(member => member.split(';q='))
-    .map(([language, weight = 1]) => ({ language, weight: +weight }))
+    .map(([language, weight = 1]) => ({ language, weight: Number(weight) }))
     .sort((a, b) => b.weight - a.weight)
-  return (
-    !!first &&
-    first.weight > (second?.weight ?? 0) &&
-    first.language === response.get('content-language')?.toLowerCase()
-  )
+  if (!first) return false
+  const isAboveAll = first.weight > (second?.weight ?? 0)
+  return isAboveAll && first.language === response.get('content-language')?.toLowerCase()
 }

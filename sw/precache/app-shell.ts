@@ -1,5 +1,6 @@
 import * as rules from '../../common/options.js'
-import { compileRoute, type RouteContext, type RouteOptions } from '../routing/route.js'
+import { aMatch, compileMatch, type RouteContext } from '../routing/match.js'
+import type { RouteOptions } from '../routing/route.js'
 import { extensionOf } from './manifest.js'
 
 export interface AppShellOptions {
@@ -40,10 +41,11 @@ const SERVER_PATH = /\/(api|auth|oauth2?|saml|\.well-known|cdn-cgi)(\/|$)/i
 function isForServer(url: URL): boolean {
   const { href, pathname, searchParams } = url
   // The app itself may be served under such a path.
-  const path = pathname.slice(new URL(self.registration.scope).pathname.replace(/[^/]*$/, '').length - 1)
-  return (
-    !!extensionOf(href) || SERVER_PATH.test(path) || (searchParams.has('code') && searchParams.has('state'))
-  )
+  const scopeFolder = new URL('.', self.registration.scope).pathname
+  const pathInApp = pathname.slice(scopeFolder.length - 1)
+  const isFile = !!extensionOf(href)
+  const isSignInCallback = searchParams.has('code') && searchParams.has('state')
+  return isFile || SERVER_PATH.test(pathInApp) || isSignInCallback
 }
 
 /**
@@ -51,10 +53,7 @@ function isForServer(url: URL): boolean {
  * @example createWorker({ precache: precache({ shell: appShell() }) }).listen()
  */
 export function appShell(options: AppShellOptions = {}): AppShell {
-  const matches = rules.aListOf([
-    'a path pattern, a RegExp, a URLPattern or a function',
-    value => ['string', 'function'].includes(typeof value) || rules.madeBy('', 'exec')[1](value),
-  ])
+  const matches = rules.aListOf(aMatch)
   rules.checkOptions('appShell', options, {
     url: rules.aString,
     instant: matches,
@@ -62,18 +61,11 @@ export function appShell(options: AppShellOptions = {}): AppShell {
     timeoutMs: rules.aDuration,
   })
   const compile = (option: 'instant' | 'exclude') => {
-    const routes = (options[option] ?? []).map((match, index) => {
-      try {
-        return compileRoute({ match, invalidates: [] }, index)
-      } catch (error) {
-        throw new TypeError((error as Error).message.replace(/^.*?match/, `appShell: ${option}`), {
-          cause: error,
-        })
-      }
-    })
-    return (context: RouteContext) => routes.some(route => route.test(context))
+    const matchers = (options[option] ?? []).map(match => compileMatch(`appShell: ${option}`, match))
+    return (context: RouteContext) => matchers.some(matcher => matcher.test(context))
   }
-  const [isInstant, isExcluded] = [compile('instant'), compile('exclude')]
+  const isInstant = compile('instant')
+  const isExcluded = compile('exclude')
   return {
     url: options.url ?? 'index.html',
     timeoutMs: options.timeoutMs,

@@ -21,15 +21,15 @@ export class InstallError extends Error {
 }
 
 export async function hashOf(body: ArrayBuffer): Promise<string> {
-  return btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest('SHA-256', body))))
+  const hash = new Uint8Array(await crypto.subtle.digest('SHA-256', body))
+  return btoa(String.fromCharCode(...hash))
 }
 
 /** The checked file, as it is to be stored. Rejects with an `InstallError`. */
 export async function download(file: PrecacheFile, signal: AbortSignal): Promise<Response> {
   // The page has just loaded many of these, and the hash shows whether the browser's copy will do.
-  return attempt(file, file.hash ? 'default' : 'no-cache', signal).catch(() =>
-    attempt(file, 'reload', signal),
-  )
+  const firstMode = file.hash ? 'default' : 'no-cache'
+  return attempt(file, firstMode, signal).catch(() => attempt(file, 'reload', signal))
 }
 
 async function attempt({ url, hash }: PrecacheFile, cache: RequestCache, signal: AbortSignal) {
@@ -41,9 +41,10 @@ async function attempt({ url, hash }: PrecacheFile, cache: RequestCache, signal:
   if (response.status !== 200) throw new InstallError(url, 'status', `the server answered ${response.status}`)
 
   const headers = new Headers(response.headers)
-  const isStandIn =
-    /^text\/html/i.test(headers.get('content-type') ?? '') && NEVER_HTML.test(extensionOf(url) ?? '')
-  if (isStandIn) throw new InstallError(url, 'content', 'the server sent an HTML page in its place')
+  const isHtml = /^text\/html/i.test(headers.get('content-type') ?? '')
+  const mustNotBeHtml = NEVER_HTML.test(extensionOf(url) ?? '')
+  if (isHtml && mustNotBeHtml)
+    throw new InstallError(url, 'content', 'the server sent an HTML page in its place')
   if (hash && (await hashOf(body)) !== hash)
     throw new InstallError(url, 'content', 'its content does not match the hash from the build')
 

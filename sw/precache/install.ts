@@ -1,9 +1,9 @@
+import { discard } from '../../common/discard.js'
 import type { PrecacheProgressEvent } from '../../common/events.js'
 import type { PrecacheFile } from '../../common/precache-file.js'
-import { ignore } from '../../common/waiting.js'
 import { download, hashOf, InstallError, LOCATION } from './download.js'
 import type { Manifest } from './manifest.js'
-import type { Receipt, Versions } from './versions.js'
+import type { Redirects, Versions } from './versions.js'
 
 export type Progress = Pick<
   PrecacheProgressEvent,
@@ -12,12 +12,12 @@ export type Progress = Pick<
 
 const PROBE_MS = 10_000
 
-/** Stores every file that the version's cache lacks, then its receipt. What it stored stays if it fails. */
+/** Stores every file that the version's cache lacks, then its `InstallRecord`. What it stored stays if it fails. */
 export async function install(
   manifest: Manifest,
   versions: Versions,
   concurrency: number,
-  report: (progress: Progress) => void,
+  onProgress?: (progress: Progress) => void,
 ): Promise<void> {
   const files = [...manifest.files.values()]
   const { scope } = self.registration
@@ -26,7 +26,7 @@ export async function install(
   const [own, ...earlier] = await Promise.all([versions.own, ...others].map(contentsOf))
 
   const failure = new AbortController()
-  const redirects: Receipt['redirects'] = {}
+  const redirects: Redirects = {}
   const totalBytes = files.reduce((sum, { bytes = 0 }) => sum + bytes, 0)
   const progress = { files: 0, totalFiles: files.length, bytes: 0, totalBytes }
 
@@ -40,26 +40,29 @@ export async function install(
     if (!kept) await cache.put(url, response)
     progress.files++
     progress.bytes += bytes
-    report({ ...progress, url, reason: local ? 'already on this device' : 'downloaded' })
+    onProgress?.({ ...progress, url, reason: local ? 'already on this device' : 'downloaded' })
   }
 
+  // The loops share one iterator, so each file goes to the first loop that is free.
   const queue = files.values()
-  const work = async () => {
+  async function storeNextFiles() {
     for (const file of queue) {
-      await store(file).catch((error: unknown) =>
+      try {
+        await store(file)
+      } catch (error) {
         failure.abort(
           error instanceof InstallError ? error : new InstallError(file.url, 'storage', String(error)),
-        ),
-      )
+        )
+      }
       if (failure.signal.aborted) return
     }
   }
-  await Promise.all(Array.from({ length: Math.min(concurrency, files.length) }, work))
+  await Promise.all(Array.from({ length: Math.min(concurrency, files.length) }, storeNextFiles))
   failure.signal.throwIfAborted()
 
   const home = await homeRedirect
   if (home !== undefined) redirects[scope] = home
-  await versions.sign(versions.own, { urls: [...manifest.files.keys()], redirects })
+  await versions.writeRecord(versions.own, { urls: [...manifest.files.keys()], redirects })
 }
 
 interface Contents {
@@ -69,7 +72,8 @@ interface Contents {
 
 async function contentsOf(cacheName: string): Promise<Contents> {
   const cache = await caches.open(cacheName)
-  return { cache, urls: new Set((await cache.keys()).map(({ url }) => url)) }
+  const requests = await cache.keys()
+  return { cache, urls: new Set(requests.map(({ url }) => url)) }
 }
 
 /** A copy from another version. It is hashed again, so a damaged file is not handed down. */
@@ -77,10 +81,16 @@ async function findUnchanged(
   { url, hash }: PrecacheFile,
   versions: Contents[],
 ): Promise<Response | undefined> {
-  for (const { cache, urls } of hash ? versions : []) {
-    const stored = urls.has(url) ? await cache.match(url).catch(ignore) : undefined
-    const body = await stored?.arrayBuffer().catch(ignore)
-    if (body && (await hashOf(body)) === hash) return new Response(body, stored)
+  if (!hash) return
+  for (const { cache, urls } of versions) {
+    if (!urls.has(url)) continue
+    try {
+      const stored = await cache.match(url)
+      const body = await stored?.arrayBuffer()
+      if (body && (await hashOf(body)) === hash) return new Response(body, stored)
+    } catch {
+      // A copy that cannot be read is downloaded again.
+    }
   }
 }
 
@@ -89,7 +99,7 @@ async function probe(url: string): Promise<string | null | undefined> {
   try {
     const init = { headers: { accept: 'text/html' }, signal: AbortSignal.timeout(PROBE_MS) }
     const response = await fetch(url, { ...init, cache: 'no-cache' })
-    response.body?.cancel().catch(ignore)
+    discard(response)
     return response.redirected && response.url !== url ? response.url : undefined
   } catch {
     return null

@@ -9,6 +9,7 @@ export interface PathPattern {
   path: RegExp
   /** The names of its groups. */
   names: string[]
+  /** How the ids of the entries that it matches can begin. */
   prefixes: string[]
 }
 
@@ -26,32 +27,34 @@ export function compilePattern(name: string, pattern: string, known: Params = {}
   const reject = (problem: string): never => {
     throw new TypeError(`${name}: the pattern "${pattern}" ${problem}. Use a RegExp for more`)
   }
-  const [, base, path] =
-    /^(https?:\/\/[^/*?#]+)?(\/(?!\/).*)$/.exec(pattern) ??
-    reject('must start with "/", or with an origin and "/"')
+  const found = /^(https?:\/\/[^/*?#]+)?(\/(?!\/).*)$/.exec(pattern)
+  const [, base, path = ''] = found ?? reject('must start with "/", or with an origin and "/"')
   if (base && !URL.canParse(base)) reject('has an invalid origin')
   const { origin } = base ? new URL(base) : location
 
+  /** The text that a segment must have, or `undefined` if it is variable. */
+  function literalOf(segment: string): string | undefined {
+    const [, parameter, suffix = ''] = PARAMETER.exec(segment) ?? []
+    if (parameter) {
+      const value = Object.hasOwn(known, parameter) ? known[parameter] : undefined
+      return value?.concat(suffix.replace('?', '')) || undefined
+    }
+    if (WILDCARD.test(segment)) return
+    const isWronglyEmpty = !segment && path !== '/'
+    if (isWronglyEmpty || /^:|[*?#{}]/.test(segment)) reject(`has the invalid segment "${segment}"`)
+    return new URL(`/${segment}`, origin).pathname.slice(1)
+  }
+
+  // The prefix is the URL up to the first variable segment.
   let prefix = origin
   let isLiteral = true
-  const segments = path!
-    .slice(1)
-    .replace(/\/$/, '')
-    .split('/')
-    .map(segment => {
-      const [, parameter, suffix = ''] = PARAMETER.exec(segment) ?? []
-      let literal =
-        parameter && Object.hasOwn(known, parameter) && known[parameter]?.concat(suffix.replace('?', ''))
-      if (!literal && (parameter || WILDCARD.test(segment))) {
-        isLiteral = false
-        return segment
-      }
-      if (!literal && (/^:|[*?#{}]/.test(segment) || (!segment && path !== '/')))
-        reject(`has the invalid segment "${segment}"`)
-      literal ||= new URL(`/${segment}`, origin).pathname.slice(1)
-      if (isLiteral && literal) prefix += `/${literal}`
-      return escape(literal)
-    })
+  const segments: string[] = []
+  for (const segment of path.slice(1).replace(/\/$/, '').split('/')) {
+    const literal = literalOf(segment)
+    if (literal === undefined) isLiteral = false
+    if (isLiteral && literal) prefix += `/${literal}`
+    segments.push(literal === undefined ? segment : escape(literal))
+  }
   const { keys, pattern: compiled } = parse(`/${segments.join('/')}`)
   return {
     // Rebuilt without the `i` flag: paths are case-sensitive.

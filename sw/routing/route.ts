@@ -1,18 +1,14 @@
 import * as rules from '../../common/options.js'
 import type { Strategy } from '../policy/strategy.js'
-import { covers } from '../store/target.js'
-import { compilePattern, toTarget, type Params } from './pattern.js'
-
-export interface RouteContext {
-  request: Request
-  url: URL
-}
-
-/** The part of `URLPattern` that routing uses, as not every TypeScript `lib` declares it. */
-export interface UrlPatternLike {
-  readonly pathname: string
-  exec(url: string): { pathname: { groups: Record<string, string | undefined> } } | null
-}
+import {
+  aMatch,
+  aPattern,
+  compileMatch,
+  type Matcher,
+  type RouteContext,
+  type UrlPatternLike,
+} from './match.js'
+import { toTarget } from './pattern.js'
 
 /** Made by `workboxPlugins`. What is inside is not part of the API. */
 export interface RoutePlugins {
@@ -50,7 +46,7 @@ export interface RouteOptions {
   /** Makes the order of query parameters count for nothing. */
   sortParams?: boolean
   /**
-   * The URL to file a response under. Partitions, credentials and `Vary` still keep entries apart.
+   * The URL to store a response under. Partitions, credentials and `Vary` still keep entries apart.
    * @example key: ({ url }) => url.origin + url.pathname.toLowerCase()
    */
   key?: (context: RouteContext) => string | URL
@@ -70,27 +66,28 @@ export interface RouteOptions {
   maxIdleSeconds?: number
 }
 
-export interface Route extends RouteOptions {
+export interface Route extends RouteOptions, Matcher {
   name: string
-  /** `match`, as text. */
-  description: string
-  /** The match's parameters, if it matches. */
-  test(context: RouteContext): Params | undefined
 }
 
-const isText = (value: unknown) => rules.aString[1](value) || value instanceof RegExp
-const aListOfPatterns = rules.aListOf(['a string or a RegExp', isText])
+const aListOfPatterns = rules.aListOf(aPattern)
 
 export function compileRoute(options: RouteOptions, index: number): Route {
   const owner = `createWorker: routes[${index}]`
+  checkRoute(owner, options)
+  const matcher = compileMatch(`${owner}: match`, options.match, `routes[${index}]`)
+  return { ...options, ...matcher, name: options.name ?? matcher.description }
+}
+
+function checkRoute(owner: string, options: RouteOptions): void {
+  const [listOfPatterns, isListOfPatterns] = aListOfPatterns
+  const [, isString] = rules.aString
+  const isForWrites = options?.invalidates || options?.writes
   rules.checkOptions(
     owner,
     options,
     {
-      match: [
-        'a path pattern, a RegExp, a URLPattern or a function',
-        value => isText(value) || typeof value === 'function' || rules.madeBy('', 'exec')[1](value),
-      ],
+      match: aMatch,
       strategy: rules.madeBy('a call such as httpCache()', 'decide'),
       name: rules.aString,
       invalidates: aListOfPatterns,
@@ -99,45 +96,18 @@ export function compileRoute(options: RouteOptions, index: number): Route {
         `a function, on a route with writes: "proxy"`,
         value => typeof value === 'function' && options.writes === 'proxy',
       ],
-      ignoreParams: [`true or ${aListOfPatterns[0]}`, value => value === true || aListOfPatterns[1](value)],
+      ignoreParams: [`true or ${listOfPatterns}`, value => value === true || isListOfPatterns(value)],
       sortParams: rules.aBoolean,
       key: rules.aFunction,
       cacheOpaque: rules.aBoolean,
-      fallback: [
-        'a precached URL or a function',
-        value => rules.aString[1](value) || typeof value === 'function',
-      ],
+      fallback: ['a precached URL or a function', value => isString(value) || typeof value === 'function'],
       plugins: rules.madeBy('workboxPlugins([…])', 'around'),
       maxBytes: rules.aLimit,
       maxEntries: rules.aLimit,
       maxIdleSeconds: rules.aLimit,
     },
-    options?.invalidates || options?.writes ? ['match'] : ['match', 'strategy'],
+    isForWrites ? ['match'] : ['match', 'strategy'],
   )
-  for (const match of options.invalidates ?? []) toTarget(`${owner}: invalidates`, match)
-
-  const { match } = options
-  const route = (description: string, test: Route['test']) => ({
-    ...options,
-    name: options.name ?? description,
-    description,
-    test,
-  })
-  if (typeof match === 'function')
-    return route(`routes[${index}]`, context => (match(context) ? {} : undefined))
-  if (match instanceof RegExp) {
-    const once = new RegExp(match, match.flags.replace(/[gy]/g, ''))
-    return route(String(match), ({ url }) =>
-      covers(once, url.href)
-        ? { ...(once.exec(url.href) ?? once.exec(url.pathname + url.search))?.groups }
-        : undefined,
-    )
-  }
-  if (typeof match !== 'string')
-    return route(match.pathname, ({ url }) => match.exec(url.href)?.pathname.groups)
-  const { path, names } = compilePattern(`${owner}: match`, match)
-  return route(match, ({ url }) => {
-    const found = path.exec(url.origin + url.pathname)
-    return found ? Object.fromEntries(names.map((name, group) => [name, found[group + 1]])) : undefined
-  })
+  // Compiling a pattern throws if it is invalid.
+  for (const pattern of options.invalidates ?? []) toTarget(`${owner}: invalidates`, pattern)
 }

@@ -1,8 +1,9 @@
 import { withoutFragment } from '../../common/http.js'
 import type { Target } from '../store/target.js'
-import { filedUrl } from './key.js'
+import { keyUrlOf } from './key-url.js'
+import type { RouteContext } from './match.js'
 import { toTarget, type Params } from './pattern.js'
-import type { Route, RouteContext } from './route.js'
+import type { Route } from './route.js'
 
 export interface Routed extends RouteContext {
   route?: Route
@@ -32,11 +33,11 @@ export class Router {
     return context
   }
 
-  /** A URL, both as it is and as a read of it would be filed. */
+  /** A URL, both as it is and as a read of it would be stored. */
   targetsOfUrl(href: string): Target[] {
     const routed = this.find(new Request(href))
     try {
-      return [...new Set([routed.url.href, filedUrl(routed.route, routed)])]
+      return [...new Set([routed.url.href, keyUrlOf(routed.route, routed)])]
     } catch {
       // Reads fail on the same key function, and report it.
       return [routed.url.href]

@@ -11,12 +11,12 @@ export const MAX_SMALL_BYTES = 64 * 1024
 export const lengthOf = (body: Bytes | Blob): number => (body instanceof Blob ? body.size : body.length)
 
 /** Chromium turns a response's bytes into a `Blob` by a blocking call to the browser process. A stream avoids that. */
-export const asBodyInit = (body: Bytes | Blob | ReadableStream | null): BodyInit | null =>
-  body instanceof Uint8Array
-    ? new ReadableStream({
-        start(controller) {
-          if (body.length) controller.enqueue(body)
-          controller.close()
-        },
-      })
-    : body
+export function asBodyInit(body: Bytes | Blob | ReadableStream | null): BodyInit | null {
+  if (!(body instanceof Uint8Array)) return body
+  return new ReadableStream({
+    start(controller) {
+      if (body.length) controller.enqueue(body)
+      controller.close()
+    },
+  })
+}

@@ -2,12 +2,12 @@ import { parseDirectives } from '../../common/directives.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import type { ResponseFacts } from '../policy/strategy.js'
 
-/** Where a request's entries are filed. */
+/** What a request's entries are stored under. */
 export interface Key {
   /** The URL after the route's key rules, a space, the owner, and a space. An entry's id starts with it. */
   prefix: string
   /** That URL, and the one that was asked for if it differs. Invalidating either removes the entry. */
-  urls: [filed: string, alias?: string]
+  urls: [keyUrl: string, alias?: string]
 }
 
 /** What IndexedDB holds for one entry. `docs/storage.md` describes the format; a change needs a migration. */
@@ -18,7 +18,7 @@ export interface EntryRecord extends ResponseHead {
   route: string
   /** The request headers that `Vary` names, with their values or digests of them. */
   vary: [name: string, value: string | null][]
-  /** Also on the body. A pair that disagrees is a miss. */
+  /** A random value that is also on the body. A pair that disagrees is a miss. */
   mark: string
   /** The worker, by its start time, and the call that last wrote it, so that an earlier call cannot overwrite a later one. */
   writer: number
@@ -30,27 +30,31 @@ export interface EntryRecord extends ResponseHead {
   bodyBytes: number
   bytes: number
   usedAt: number
+  /** Entries are evicted from the lowest rank up. */
   rank: number
 }
 
 /** A serialised HTTP URL has no space in it. */
 export const urlOf = (id: string): string => id.slice(0, id.indexOf(' '))
-export const prefixOf = (id: string): string => id.slice(0, id.indexOf(' ', id.indexOf(' ') + 1) + 1)
+
+/** The id without its variant, which is its key's `prefix`. */
+export function prefixOf(id: string): string {
+  const urlEnd = id.indexOf(' ')
+  const ownerEnd = id.indexOf(' ', urlEnd + 1)
+  return id.slice(0, ownerEnd + 1)
+}
 
 /** Chromium pads each opaque response in the quota by a random 0 to 14 MiB, so as to hide its size. */
 export const OPAQUE_BYTES = 7 * 2 ** 20
 
 /** The body, and the text of the record. URLs and headers have one byte to a character. */
-export const sizeOf = ({
-  bodyBytes,
-  id,
-  alias = '',
-  finalUrl = '',
-  statusText,
-  headers,
-}: EntryRecord): number => bodyBytes + [id, alias, finalUrl, statusText, ...headers.flat()].join('').length
+export function sizeOf(record: EntryRecord): number {
+  const { bodyBytes, id, alias = '', finalUrl = '', statusText, headers } = record
+  const text = [id, alias, finalUrl, statusText, ...headers.flat()].join('')
+  return bodyBytes + text.length
+}
 
-export const factsOf = (record: EntryRecord): ResponseFacts => {
+export function factsOf(record: EntryRecord): ResponseFacts {
   const headers = new Headers(record.headers)
   return {
     url: record.alias ?? urlOf(record.id),
@@ -68,6 +72,7 @@ export function isRecord(value: unknown): value is EntryRecord {
   try {
     const record = value as EntryRecord
     const { status, statusText, headers, vary, mark, route, sentAt, receivedAt, usedAt, rank, bytes } = record
+    // This throws on whatever could not be served.
     new Response(null, { status: status || 200, statusText, headers })
     return (
       [status, sentAt, receivedAt, usedAt, rank].every(Number.isFinite) &&

@@ -5,7 +5,7 @@ import type { ResponseFacts } from '../policy/strategy.js'
 import type { KnownUser } from './user.js'
 
 // The browser's own HTTP cache knows nothing of users. Same-origin reads pass it by. Navigations and
-// cross-origin reads do not, and what it holds for one user must not be filed under the next.
+// cross-origin reads do not, and what it holds for one user must not be stored for the next.
 
 /**
  * Whether a cross-origin request must keep the browser from using its copy, which may be another user's.
@@ -17,8 +17,8 @@ export function mustReload(
   stored: ResponseFacts | undefined,
   isIntercepted: boolean,
 ): boolean {
-  const wasFetchedInThisStay = stored && stored.sentAt >= user.since
-  const mayBeEarlierCopy = user.isToldApart && !wasFetchedInThisStay
+  const wasFetchedForThisUser = stored && stored.sentAt >= user.since
+  const mayBeEarlierCopy = user.isToldApart && !wasFetchedForThisUser
   // The browser may not even validate an opaque response. A re-created request would lose its range.
   if (request.mode === 'no-cors') return mayBeEarlierCopy && !request.headers.has('range')
 
@@ -51,5 +51,5 @@ export function isEarlierCopy(request: Request, response: Response, user: KnownU
 
   const secondsBeforeUser = ageSeconds - (now - user.since) / 1000
   if (secondsBeforeUser >= 1) return true
-  return secondsBeforeUser > 0 && 'perhaps'
+  return secondsBeforeUser > 0 ? 'perhaps' : false
 }

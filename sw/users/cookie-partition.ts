@@ -40,7 +40,11 @@ export function cookiePartition(name: string): CookiePartition {
   const isOurs = (cookie: CookieListItem) => cookie.name === name
   /** A host and its parent domain can each set the name. An empty value is how some servers sign out. */
   const valueIn = (cookies: readonly CookieListItem[]) =>
-    cookies.flatMap(cookie => (isOurs(cookie) && cookie.value) || []).join(';')
+    cookies
+      .filter(isOurs)
+      .map(({ value }) => value)
+      .filter(Boolean)
+      .join(';')
 
   return {
     cookieName: name,

@@ -29,13 +29,13 @@ const labelIn = (id: string) => /^(p=[^,]*,)?(c=[^,]*,)?/.exec(ownerIn(id))![0]
 
 export const owns = (user: KnownUser, id: string): boolean => labelIn(id) === user.label
 
-/** Whether the entry was filed under this name, with whatever cookie. */
+/** Whether the entry was stored under this name, with whatever cookie. */
 export const isInPartition = (id: string, partition: string | null): boolean =>
   ownerIn(id).startsWith(labelOf(partition))
 
 export const hasPartition = (id: string): boolean => ownerIn(id).startsWith('p=')
 
-/** Whether the entry was filed with neither a partition nor a cookie to say whose it is. */
+/** Whether the entry was stored with neither a partition nor a cookie to say whose it is. */
 export const isUnlabelled = (id: string): boolean => labelIn(id) === ''
 
 /** Whether the entry's request went with cookies, and with no `Authorization` to keep it apart. */

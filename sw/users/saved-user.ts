@@ -1,4 +1,6 @@
-import type { State } from '../store/database.js'
+import type { State } from '../store/state.js'
+import { labelOf } from './owner.js'
+import type { KnownUser } from './user.js'
 
 /** The fields of the state record that say who the user is. The store passes them on unread. */
 export interface SavedUser {
@@ -33,5 +35,20 @@ export function readSavedUser(state: State): SavedUser {
     partitionConfirmedAt: Math.max(setAt, timeOrZero(found.partitionConfirmedAt)),
     cookie: typeof cookie === 'string' ? cookie : null,
     cookieSetAt: timeOrZero(found.cookieSetAt),
+  }
+}
+
+export function userOf(saved: SavedUser, usesCookie: boolean, lastSawEarlierCookieAt: number): KnownUser {
+  const { partition, partitionSetAt, cookieSetAt } = saved
+  const isSet = partitionSetAt > 0
+  const cookie = usesCookie ? (saved.cookie ?? null) : undefined
+  return {
+    isKnown: true,
+    partition,
+    label: labelOf(isSet ? partition : undefined, cookie),
+    isSignedIn: partition !== null || !!cookie,
+    isToldApart: isSet || (usesCookie && cookieSetAt > 0),
+    since: Math.max(partitionSetAt, cookieSetAt),
+    callsFrom: Math.max(partitionSetAt, lastSawEarlierCookieAt),
   }
 }

@@ -1,10 +1,7 @@
-import { labelOf } from './owner.js'
-import type { SavedUser } from './saved-user.js'
-
 /** Whose data a call may use. Only a known user can be given a key, and so reach the runtime cache. */
 export type User = KnownUser | UnknownUser
 
-/** One stay of one user. A user who leaves and comes back is another object. */
+/** A user, from one change of user to the next. One who signs out and in again is another object. */
 export interface KnownUser {
   isKnown: true
   partition: string | null
@@ -28,21 +25,6 @@ export interface UnknownUser {
 }
 
 export const USER_CHANGED = 'the user has changed since the call was made'
-
-export function userOf(saved: SavedUser, usesCookie: boolean, lastSawEarlierCookieAt: number): KnownUser {
-  const { partition, partitionSetAt, cookieSetAt } = saved
-  const isSet = partitionSetAt > 0
-  const cookie = usesCookie ? (saved.cookie ?? null) : undefined
-  return {
-    isKnown: true,
-    partition,
-    label: labelOf(isSet ? partition : undefined, cookie),
-    isSignedIn: partition !== null || !!cookie,
-    isToldApart: isSet || (usesCookie && cookieSetAt > 0),
-    since: Math.max(partitionSetAt, cookieSetAt),
-    callsFrom: Math.max(partitionSetAt, lastSawEarlierCookieAt),
-  }
-}
 
 /** Whether one time comes before another. A later time that is still to come only shows that the clock went back. */
 export const precedes = (earlier: number, later: number): boolean =>

@@ -1,13 +1,14 @@
 import type { PartitionChange } from '../../common/protocol.js'
-import type { Ledger } from '../store/ledger.js'
-import { Patience } from '../store/patience.js'
+import type { Generations } from '../invalidation/generations.js'
+import type { StateTransaction } from '../store/state.js'
+import { StorageTimeout } from '../store/storage-timeout.js'
 import type { Store } from '../store/store.js'
 import { EVERYTHING } from '../store/target.js'
 import { decideChange } from './change.js'
 import type { CookiePartition, CookieReading } from './cookie-partition.js'
 import { hasPartition, isInPartition, isUnlabelled, owns } from './owner.js'
-import { readSavedUser, UNRELIABLE, type SavedUser } from './saved-user.js'
-import { precedes, USER_CHANGED, userOf, type KnownUser, type User } from './user.js'
+import { readSavedUser, UNRELIABLE, userOf, type SavedUser } from './saved-user.js'
+import { precedes, USER_CHANGED, type KnownUser, type User } from './user.js'
 
 /** Told at the moment when the user becomes another. */
 type ChangeListener = (partition: string | null, reason: string) => void
@@ -24,8 +25,9 @@ const REMEMBERED_CHANGES = 256
 
 /** Whose data this is. Nothing else reads, changes or saves the partition. */
 export class Users {
-  readonly patience = new Patience()
+  readonly #timeout = new StorageTimeout()
   readonly #store: Store
+  readonly #generations: Generations
   readonly #cookie: CookiePartition | undefined
   readonly #onChange: ChangeListener
 
@@ -42,14 +44,20 @@ export class Users {
   #lastUpdate: Promise<unknown> | undefined
   #nextUpdate: Promise<User> | undefined
 
-  constructor(store: Store, cookie: CookiePartition | undefined, onChange: ChangeListener) {
+  constructor(
+    store: Store,
+    generations: Generations,
+    cookie: CookiePartition | undefined,
+    onChange: ChangeListener,
+  ) {
     this.#store = store
+    this.#generations = generations
     this.#cookie = cookie
     this.#onChange = onChange
-    store.stateSharer = {
-      read: state => this.#become(readSavedUser(state)),
-      write: (ledger, foreign) => this.#write(ledger, foreign),
-    }
+    store.shareState({
+      restore: state => this.#become(readSavedUser(state)),
+      save: (transaction, isForeign) => this.#save(transaction, isForeign),
+    })
     cookie?.watch(() => {
       // The cookie may be back at its old value by now, but what is in flight is no longer certain.
       if (this.#current) this.#become(this.#current.saved)
@@ -60,8 +68,8 @@ export class Users {
   /** The user of a call made at `madeAt`. It never rejects, and waits only so long for storage. */
   async identify(madeAt = Infinity): Promise<User> {
     try {
-      const settled = this.#isSettled && !this.#cookie && this.#current?.user
-      const user = settled || (await this.patience.wait(this.#updateSoon()))
+      const needsUpdate = !this.#isSettled || !!this.#cookie
+      const user = needsUpdate ? await this.#timeout.wait(this.#updateSoon()) : this.#current!.user
       if (user.isKnown && precedes(madeAt, user.callsFrom)) return { isKnown: false, reason: USER_CHANGED }
       return user
     } catch (fault) {
@@ -77,6 +85,11 @@ export class Users {
   /** The same, going only by what the worker has heard. `false` may also mean that a change is being looked at. */
   seemsCurrent(user: User): boolean {
     return this.#isSettled && user === this.#current?.user
+  }
+
+  /** Resolves when storage, if `identify` has given up on it, has answered or has had its last chance. */
+  whenResponsive(): Promise<void> {
+    return this.#timeout.whenResponsive()
   }
 
   /** Whether an entry is the current user's. */
@@ -95,7 +108,8 @@ export class Users {
       queued = { ...change }
       this.#queue.push(queued)
       this.#isSettled = false
-      if (this.#received.push(queued) > REMEMBERED_CHANGES) this.#received.shift()
+      this.#received.push(queued)
+      if (this.#received.length > REMEMBERED_CHANGES) this.#received.shift()
     }
     await this.#updateSoon()
     return queued.overtakenAt
@@ -118,7 +132,8 @@ export class Users {
     for (const change of this.#queue.splice(0)) this.#apply(change)
     if (cookie?.isReadable) this.#noteCookie(cookie, startedAt)
     if (this.#isUnsaved) {
-      await this.#store.saveState()
+      // Every removal saves the state record, if need be at the price of all entries.
+      await this.#store.remove([], 'deleted')
       this.#isUnsaved = false
       this.#erasures = []
     }
@@ -126,9 +141,9 @@ export class Users {
     return cookie?.isReadable === false ? { isKnown: false, reason: cookie.reason } : this.#current!.user
   }
 
-  /** If the app has set a partition before, what is filed under none may be a signed-in user's. */
+  /** If the app has set a partition before, what is stored under none may be a signed-in user's. */
   async #checkForLostPartition(): Promise<void> {
-    const ids = await this.#store.ids()
+    const ids = await this.#store.contents.ids()
     if (ids.some(hasPartition)) this.#mustSave(isUnlabelled)
     this.#become({ ...this.#current!.saved, partitionSetAt: 0 })
   }
@@ -144,7 +159,7 @@ export class Users {
       const left = current.saved.partition
       this.#mustSave(id => isInPartition(id, left))
       // Responses that are complete, but not yet on disk, go too.
-      this.#store.validity.outdate()
+      this.#generations.outdate([EVERYTHING])
     }
     if (decision.action === 'confirm') {
       current.saved = decision.saved
@@ -169,24 +184,21 @@ export class Users {
     if (erasure) this.#erasures.push(erasure)
   }
 
-  /** Starts a new stay, which no call in flight belongs to. With a reason, pages are told. */
+  /** Makes a new `User`, which no call in flight has. With a reason, pages are told. */
   #become(saved: SavedUser, reason?: string): void {
     this.#current = { saved, user: userOf(saved, !!this.#cookie, this.#cookieReadAt) }
     if (reason) this.#onChange(saved.partition, reason)
   }
 
   /** Runs first in each transaction, so that a change and its erasure are saved together or not at all. */
-  async #write(ledger: Ledger, foreign: boolean): Promise<void> {
+  async #save(transaction: StateTransaction, isForeign: boolean): Promise<void> {
     if (!this.#current) return
-    const found = readSavedUser(ledger.state)
-    const isNews = foreign && found.partitionSetAt > this.#current.saved.partitionConfirmedAt
+    const found = readSavedUser(transaction.state)
+    const isNews = isForeign && found.partitionSetAt > this.#current.saved.partitionConfirmedAt
     if (isNews) this.#become(found, 'another worker has changed the partition')
-    Object.assign(ledger.state, this.#current.saved)
+    Object.assign(transaction.state, this.#current.saved)
 
     const erasures = [...this.#erasures]
-    if (!erasures.length) return
-    const ids = await ledger.find(EVERYTHING)
-    const doomed = ids.filter(id => erasures.some(erases => erases(id)))
-    await ledger.removeIds(doomed, 'deleted')
+    if (erasures.length) await transaction.deleteWhere(id => erasures.some(erases => erases(id)))
   }
 }

@@ -1,6 +1,7 @@
 import type { ResponseHead } from '../../common/protocol.js'
 import type { CallHooks } from '../pipeline/call.js'
 import type { Stored } from '../pipeline/plan.js'
+import { decideWithoutStored } from '../policy/decide.js'
 import { headersToStore } from '../policy/stored-headers.js'
 import type { Body } from '../store/body.js'
 import { factsOf, type EntryRecord } from '../store/record.js'
@@ -45,8 +46,8 @@ export function hooksFor(callbacks: Callbacks, request: Request, key: Request, c
         cachedResponse = (await callback({ cacheName, request: key, cachedResponse })) ?? undefined
       if (!stored || cachedResponse === offered) return plan
       if (!cachedResponse) {
-        const action = access.demands.onlyIfCached ? 'unsatisfiable' : (access.strategy.miss ?? 'fetch')
-        return { access, decision: { action, reason: 'a plugin refused the stored response' } }
+        const reason = 'a plugin refused the stored response'
+        return { access, decision: decideWithoutStored(access.demands, reason, access.strategy.miss) }
       }
       const [record, body] = await rewrite(stored.record, cachedResponse)
       // Without its mark, the plugin's version can never be written over the stored record.
@@ -61,15 +62,19 @@ export function hooksFor(callbacks: Callbacks, request: Request, key: Request, c
     },
 
     async send(outgoing, next) {
-      const failed = callbacks.of('fetchDidFail').length ? outgoing.clone() : undefined
+      // Sending uses up a request's body, so `fetchDidFail` is given copies.
+      const wantsFailures = callbacks.of('fetchDidFail').length > 0
+      const originalRequest = wantsFailures ? outgoing.clone() : undefined
       let sent = outgoing
-      for (const callback of callbacks.of('requestWillFetch'))
+      for (const callback of callbacks.of('requestWillFetch')) {
         sent = await callback({ request: sent.clone() })
-      const copy = failed && sent.clone()
+      }
+      const copyOfSent = wantsFailures ? sent.clone() : undefined
       let response = await next(sent).catch(async (error: Error) => {
         // An abort is the caller's wish, and must not end up in a background-sync queue.
-        if (failed && copy && error.name !== 'AbortError')
-          await callbacks.run('fetchDidFail', { error, originalRequest: failed, request: copy })
+        if (originalRequest && copyOfSent && error.name !== 'AbortError') {
+          await callbacks.run('fetchDidFail', { error, originalRequest, request: copyOfSent })
+        }
         throw error
       })
       for (const callback of callbacks.of('fetchDidSucceed'))
@@ -79,8 +84,8 @@ export function hooksFor(callbacks: Callbacks, request: Request, key: Request, c
 
     async save(record, body, put) {
       await callbacks.responded
-      if ((await cacheKey(callbacks, request, 'write')).url !== key.url)
-        return 'a plugin gave different keys for reading and writing'
+      const writeKey = await cacheKey(callbacks, request, 'write')
+      if (writeKey.url !== key.url) return 'a plugin gave different keys for reading and writing'
       const offered = responseOf(record, body)
       let response = offered
       for (const callback of callbacks.of('cacheWillUpdate')) {

@@ -1,7 +1,8 @@
 import type { WorkboxPlugin } from 'workbox-core'
 import { aListOf, anObject, checkValue } from '../../common/options.js'
-import type { Answer, Call, Middleware } from '../pipeline/call.js'
-import { answerFromElsewhere } from '../pipeline/fallback.js'
+import type { Answer } from '../pipeline/answer.js'
+import { ProbeMiss, type Call, type Next, type Stage } from '../pipeline/call.js'
+import { answerFromSubstitute } from '../pipeline/make-answer.js'
 import type { Strategy } from '../policy/strategy.js'
 import type { RoutePlugins } from '../routing/route.js'
 import { Callbacks } from './callbacks.js'
@@ -20,39 +21,55 @@ export function workboxPlugins(plugins: WorkboxPlugin[]): RoutePlugins {
         'and maxIdleSeconds, and cacheFirst({ maxAgeSeconds })',
     )
   }
+  const stage: Stage = (call, next) => runWithPlugins(plugins, call, next)
+  return { around: stage }
+}
+
+async function runWithPlugins(plugins: WorkboxPlugin[], call: Call, next: Next): Promise<Answer> {
+  const { request } = call
+  const work: Promise<unknown>[] = []
+  const waitUntil = (promise: Promise<unknown>) => {
+    work.push(promise)
+    call.waitUntil(promise)
+  }
+  // A posted call has no event, and plugins expect one.
+  const event = call.event ?? Object.assign(new ExtendableEvent('fetch'), { request, waitUntil })
+  const callbacks = new Callbacks(plugins, event)
   const decidesOnStatus = plugins.some(plugin => plugin.cacheWillUpdate)
 
-  const around: Middleware = async (call, next) => {
-    const { request } = call
-    const work: Promise<unknown>[] = []
-    const waitUntil = (promise: Promise<unknown>) => {
-      work.push(promise)
-      call.waitUntil(promise)
-    }
-    // A posted call has no event, and plugins expect one.
-    const callbacks = new Callbacks(
-      plugins,
-      call.event ?? Object.assign(new ExtendableEvent('fetch'), { request, waitUntil }),
-    )
-    const complete = async (response?: Response) => {
-      await callbacks.didRespond({ request, response })
-      let error: Error | undefined
-      while (work.length) await work.shift()?.catch((failure: Error) => (error = failure))
-      await callbacks.run('handlerDidComplete', { request, response, error })
-    }
+  await callbacks.run('handlerWillStart', { request })
+  let answer: Answer | undefined
+  try {
+    const hooked = await withHooks(call, callbacks, decidesOnStatus)
+    answer = await next({ ...hooked, waitUntil }).catch((error: Error) => recover(call, callbacks, error))
+    answer = await review(call, callbacks, answer)
+    return answer
+  } finally {
+    const completed = complete(call, callbacks, answer, work)
+    // The caller has its answer by now, and would never hear of a callback that throws.
+    call.waitUntil(completed.catch((error: unknown) => call.trace.fault(error)))
+  }
+}
 
-    await callbacks.run('handlerWillStart', { request })
-    let answer: Answer | undefined
+/** Runs the callbacks that come after the answer, and after the work behind it. */
+async function complete(
+  { request }: Call,
+  callbacks: Callbacks,
+  answer: Answer | undefined,
+  work: Promise<unknown>[],
+): Promise<void> {
+  const response = answer && (answer.native ?? responseOf(answer, null))
+  await callbacks.didRespond({ request, response })
+  let error: Error | undefined
+  // The list can grow meanwhile.
+  for (const promise of work) {
     try {
-      answer = await next({ ...(await withHooks(call, callbacks, decidesOnStatus)), waitUntil }).catch(
-        (error: Error) => recover(call, callbacks, error),
-      )
-      return (answer &&= await review(call, callbacks, answer))
-    } finally {
-      call.waitUntil(complete(answer && (answer.native ?? responseOf(answer, null))))
+      await promise
+    } catch (failure) {
+      error = failure as Error
     }
   }
-  return { around }
+  await callbacks.run('handlerDidComplete', { request, response, error })
 }
 
 async function withHooks(call: Call, callbacks: Callbacks, decidesOnStatus: boolean): Promise<Call> {
@@ -63,26 +80,30 @@ async function withHooks(call: Call, callbacks: Callbacks, decidesOnStatus: bool
   const key = usesStore ? await cacheKey(callbacks, request, 'read') : request
   if (key.url !== request.url) route.key = () => key.url
   route.cacheOpaque ||= decidesOnStatus
-  // As in Workbox, `cacheWillUpdate` replaces the rule that only successes are stored. `no-store` still holds.
-  const lenient = (strict: Strategy): Strategy =>
-    strict.name === 'httpCache'
-      ? strict
-      : {
-          ...strict,
-          refuse: ({ directives }) => (!strict.refuse && directives.has('no-store') ? 'no-store' : undefined),
-        }
   return {
     ...call,
     route,
-    strategy: strategy && decidesOnStatus ? lenient(strategy) : strategy,
+    strategy: strategy && decidesOnStatus ? withAnyStatus(strategy) : strategy,
     hooks: hooksFor(callbacks, request, key, route.name),
   }
 }
 
+/** As in Workbox, `cacheWillUpdate` replaces the rule that only successes are stored. `no-store` still holds. */
+function withAnyStatus(strategy: Strategy): Strategy {
+  if (strategy.name === 'httpCache') return strategy
+  // Of the others, only those that ignore `no-store` have a rule of their own.
+  const obeysNoStore = !strategy.refuse
+  return {
+    ...strategy,
+    refuse: ({ directives }) => (obeysNoStore && directives.has('no-store') ? 'no-store' : undefined),
+  }
+}
+
 async function recover(call: Call, callbacks: Callbacks, error: Error): Promise<Answer> {
-  for (const callback of call.signal?.aborted ? [] : callbacks.of('handlerDidError')) {
+  if (call.signal?.aborted || error instanceof ProbeMiss) throw error
+  for (const callback of callbacks.of('handlerDidError')) {
     const response = await callback({ request: call.request, error })
-    if (response) return answerFromElsewhere(call, response, 'the call failed; a plugin answered', true)
+    if (response) return answerFromSubstitute(call, response, 'the call failed; a plugin answered')
   }
   throw error
 }

@@ -15,7 +15,7 @@ const STALE = 'stale reads after a completed write'
 /** Each is planted in a copy of the source, to show that the soak would find it. */
 export const faults: Record<string, Fault> = {
   'memory-never-forgets': {
-    file: 'sw/store/entries.ts',
+    file: 'sw/store/internal/entry-reader.ts',
     replace: ['  forget(id?: string): void {', '  forget(id?: string): void { return;'],
     way: 'setPartition',
     breaks: STALE,
@@ -23,8 +23,8 @@ export const faults: Record<string, Fault> = {
   'sign-out-is-not-saved': {
     file: 'sw/users/users.ts',
     replace: [
-      'Object.assign(ledger.state, this.#current.saved)',
-      'if (this.#current.saved.partition) Object.assign(ledger.state, this.#current.saved)',
+      'Object.assign(transaction.state, this.#current.saved)',
+      'if (this.#current.saved.partition) Object.assign(transaction.state, this.#current.saved)',
     ],
     way: 'setPartition',
     breaks: OTHER_USERS,
@@ -36,7 +36,7 @@ export const faults: Record<string, Fault> = {
     breaks: OTHER_USERS,
   },
   'responses-in-flight-are-stored': {
-    file: 'sw/pipeline/landing.ts',
+    file: 'sw/pipeline/response-writer.ts',
     replace: ['await this.#services.users.isCurrent(this.#access.user)', 'true'],
     way: 'setPartition',
     breaks: OTHER_USERS,
@@ -49,7 +49,7 @@ export const faults: Record<string, Fault> = {
   },
   'vary-is-ignored': {
     file: 'sw/pipeline/variant.ts',
-    replace: ['for (const [name, value] of vary) {', 'for (const [name, value] of vary.slice(9)) {'],
+    replace: ['of record.vary) {', 'of record.vary.slice(9)) {'],
     way: 'setPartition',
     breaks: 'wrong bodies',
   },

@@ -4,11 +4,15 @@ import fc from 'fast-check'
 import { IDBFactory } from 'fake-indexeddb'
 import { openDB } from 'idb'
 import { afterEach, beforeEach, expect, test, vi } from 'vitest'
+import { Generations } from '../../../sw/invalidation/generations.js'
+import { createStore } from '../../../sw/store/create-store.js'
+import { Disk } from '../../../sw/store/internal/disk.js'
 import { sizeOf } from '../../../sw/store/record.js'
-import { Store } from '../../../sw/store/store.js'
 
 const ORIGIN = 'https://shop.example'
 const MAX_BYTES = 1000
+const { use } = Disk.prototype
+const generations = new Generations()
 
 /**
  * Storage that outlives workers. A worker dies by never getting an answer to one of its steps: a
@@ -31,6 +35,10 @@ class Machine {
       ),
       delete: step(url => bodies.delete(url)),
     }
+    const survives = () => this.#survives()
+    Disk.prototype.use = function (work) {
+      return survives() ? use.call(this, work) : new Promise(() => {})
+    }
     vi.stubGlobal('location', { origin: ORIGIN })
     vi.stubGlobal('indexedDB', new IDBFactory())
     vi.stubGlobal('caches', {
@@ -50,14 +58,13 @@ class Machine {
   start() {
     this.stepsLeft = Infinity
     this.death = new Promise(resolve => (this.#died = () => resolve('died')))
-    const store = new Store(
-      `${ORIGIN}/`,
-      { maxBytes: MAX_BYTES, byRoute: new Map() },
-      { evicted() {}, fault() {} },
-    )
-    const use = store.disk.use.bind(store.disk)
-    store.disk.use = work => (this.#survives() ? use(work) : new Promise(() => {}))
-    return store
+    return createStore({
+      scope: `${ORIGIN}/`,
+      budgets: { maxBytes: MAX_BYTES, byRoute: new Map() },
+      onOutdated: targets => generations.outdate(targets),
+      onEvicted() {},
+      onFault() {},
+    })
   }
 
   async records() {
@@ -72,7 +79,7 @@ const keyOf = name => ({ prefix: `${ORIGIN}/${name}  `, urls: [`${ORIGIN}/${name
 
 function put(store, name, version, size) {
   const key = keyOf(name)
-  const ticket = store.validity.ticket()
+  const generation = generations.current()
   const now = Date.now()
   const record = {
     ...{
@@ -89,13 +96,13 @@ function put(store, name, version, size) {
       headers: [['x-version', version]],
       mark: version,
       writer: version,
-      order: ticket.order,
+      order: generation.order,
       bodyBytes: size,
     },
     ...{ sentAt: now, receivedAt: now, usedAt: now },
   }
   const stored = store.put({
-    ticket,
+    isOutdated: () => generations.isOutdated(generation, key),
     key,
     record: { ...record, bytes: sizeOf(record) },
     body: new Blob([version.padEnd(size)]),
@@ -111,7 +118,7 @@ async function read(store, name) {
   const body = await entry?.body()
   if (!body) return
   expect((await new Blob([body]).text()).trim()).toBe(entry.facts.headers.get('x-version'))
-  store.upkeep.touch(entry.record)
+  store.markUsed(entry.record)
   return entry.record.mark
 }
 

@@ -1,0 +1,113 @@
+import * as rules from '../common/options.js'
+import type { PrecacheFile } from '../common/precache-file.js'
+import type { Emitter } from './events/emitter.js'
+import { addStaticRoutes } from './lifecycle/static-routes.js'
+import { Updates } from './lifecycle/updates.js'
+import type { PrecacheService } from './pipeline/services.js'
+import { headOfFile } from './precache/answers.js'
+import type { AppShell } from './precache/app-shell.js'
+import { Manifest } from './precache/manifest.js'
+import { Pages } from './precache/pages.js'
+import { PrecacheStage } from './precache/stage.js'
+import { PrecacheStorage } from './precache/storage.js'
+import { Versions } from './precache/versions.js'
+
+export interface PrecacheOptions {
+  /**
+   * Files to precache, besides those that the Vite plugin supplies. `buildManifest` makes such a list.
+   * @example precache({ files: [{ url: '/offline' }] })
+   */
+  files?: PrecacheFile[]
+  /**
+   * The page for navigations to a single-page app's own routes.
+   * @example precache({ shell: appShell() })
+   */
+  shell?: AppShell
+  /**
+   * Query parameters that do not make a request one for another file.
+   * @example precache({ ignoreParams: ['v', /^utm_/] })
+   */
+  ignoreParams?: (string | RegExp)[]
+  /**
+   * How many files are downloaded at once. 32 by default.
+   * @example precache({ concurrency: 4 })
+   */
+  concurrency?: number
+  /**
+   * Whether Chromium serves scripts, styles, fonts and images without starting the worker. Those
+   * requests make no events, and reach no other fetch listener. `true` by default.
+   * @example precache({ staticRoutes: false })
+   */
+  staticRoutes?: boolean
+}
+
+/** Made by `precache()`, for `createWorker({ precache })`. */
+export interface Precache {
+  /** The same for the same files. */
+  readonly version: string
+  /** @internal */
+  start(emitter: Emitter): PrecacheService | undefined
+}
+
+/**
+ * Stores the app's files when the worker installs, and serves them ahead of any route.
+ * @example createWorker({ precache: precache() }).listen()
+ */
+export function precache(options: PrecacheOptions = {}): Precache {
+  // The Vite plugin replaces this expression with the build's files.
+  const built = (globalThis as { __FRESHET_FILES__?: PrecacheFile[] }).__FRESHET_FILES__
+  checkOptions(options, !!built)
+  const { files = [], shell, ignoreParams = [], concurrency = 32, staticRoutes = true } = options
+  // The dev server supplies an empty list, and nothing is to be precached there.
+  const isDevServer = built?.length === 0
+  const manifest = new Manifest(isDevServer ? [] : [...(built ?? []), ...files], location.href, ignoreParams)
+  const isEmpty = manifest.files.size === 0
+  if (shell && !isEmpty && !manifest.files.has(new URL(shell.url, location.href).href)) {
+    throw new TypeError(`precache: the shell "${shell.url}" is not among the files. Set appShell({ url })`)
+  }
+
+  function start(emitter: Emitter): PrecacheService | undefined {
+    if (isEmpty) return
+    const report = (error: unknown, url?: string) => emitter.fault(error, url)
+    const versions = new Versions(self.registration.scope, manifest.version)
+    const storage = new PrecacheStorage(manifest, versions, report)
+    const stage = new PrecacheStage(manifest, storage, new Pages(manifest, shell, report))
+    const updates = new Updates({ manifest, versions, storage, emitter, concurrency })
+    self.addEventListener('install', event => {
+      event.waitUntil(updates.install())
+      if (staticRoutes) addStaticRoutes(event, manifest, versions.own)
+    })
+    self.addEventListener('activate', event => event.waitUntil(updates.activate()))
+    return {
+      stage: stage.run,
+      wants: routed => stage.wants(routed),
+      afterNavigation: () => updates.cleanUp(),
+      async find(url) {
+        const file = await storage.find(manifest.fileUrlOf(new URL(url)))
+        return file && new Response(file.body, headOfFile(file))
+      },
+    }
+  }
+
+  return { version: manifest.version, start }
+}
+
+function checkOptions(options: PrecacheOptions, hasBuiltFiles: boolean): void {
+  rules.checkOptions('precache', options, {
+    files: rules.aListOf(rules.anObject),
+    shell: rules.madeBy('appShell()', 'serves'),
+    ignoreParams: rules.aListOf([
+      'a string or a RegExp',
+      value => typeof value === 'string' || value instanceof RegExp,
+    ]),
+    concurrency: ['a whole number above zero', value => Number.isInteger(value) && (value as number) > 0],
+    staticRoutes: rules.aBoolean,
+  })
+  if (!options.files && !hasBuiltFiles)
+    throw new TypeError('precache: no files. Build the worker with freshet-cache/vite, or pass files')
+  const hash: rules.Rule = ['a SHA-256 in base64', value => /^[A-Za-z\d+/]{43}=$/.test(String(value))]
+  const ofFile = { url: rules.aString, hash, bytes: rules.anAmount }
+  for (const [index, file] of (options.files ?? []).entries()) {
+    rules.checkOptions(`precache: files[${index}]`, file, ofFile, ['url'])
+  }
+}

@@ -1,0 +1,46 @@
+import type { WorkerApi } from '../../common/protocol.js'
+import type { Trace } from '../events/trace.js'
+import type { Services } from '../pipeline/services.js'
+import { attemptKey, receive } from './posted-calls.js'
+
+/** Hears when one page begins and ends the writes of `client.fetch`, which it sends itself. */
+export function clientWrites(
+  services: Services,
+  clientId: string,
+): Pick<WorkerApi, 'beginWrite' | 'endWrite'> {
+  const { network, writes } = services
+  const traces = new Map<string, Trace>()
+
+  return {
+    async beginWrite(posted, canPost) {
+      const { routed, trace } = receive(services, posted)
+      if (canPost && routed.route?.writes === 'proxy') return 'worker'
+      trace.start()
+      try {
+        await network.simulation.apply()
+      } catch (error) {
+        trace.fail(error, false)
+        return 'offline'
+      }
+      const key = attemptKey(posted.id, posted.attempt)
+      traces.set(key, trace)
+      await writes.beginClientWrite(key, routed, clientId)
+      return 'page'
+    },
+
+    async endWrite(posted, outcome) {
+      const received = receive(services, posted)
+      const key = attemptKey(posted.id, posted.attempt)
+      // The worker may have restarted since the write began.
+      const trace = traces.get(key) ?? received.trace
+      traces.delete(key)
+      if ('error' in outcome) {
+        trace.fail(outcome.error, outcome.aborted)
+      } else {
+        const { status, headers } = outcome
+        trace.end({ status, headers, source: 'network', stale: false, shared: false, reason: 'a write' })
+      }
+      await writes.endClientWrite(key, received.routed, outcome)
+    },
+  }
+}

@@ -1,0 +1,64 @@
+import { isPreloadReliable } from '../network/preload.js'
+import type { Strategy } from '../policy/strategy.js'
+import type { Router } from '../routing/router.js'
+import { MAX_PRELOAD_LEAD_MS } from '../users/preload.js'
+
+/** `'auto'` preloads for as long as navigations go to routes that always ask the server. */
+type Mode = boolean | 'auto'
+
+/** Turns the browser's navigation preload on and off. */
+export class NavigationPreload {
+  readonly #report: (error: unknown) => void
+  #mode: Mode = false
+  /** The browser's setting. It is unknown until this worker, since it last started, has made it. */
+  #isEnabled: boolean | undefined
+  #pausedUntil = 0
+
+  constructor(report: (error: unknown) => void) {
+    this.#report = report
+  }
+
+  get mayBeOn(): boolean {
+    return this.#mode !== false
+  }
+
+  /** The setting outlives a worker, so each new one makes it anew, going by the page that is open. */
+  start(mode: Mode, router: Router): void {
+    this.#mode = isPreloadReliable() ? mode : false
+    const adaptToOpenPage = async () => {
+      const [page] = await self.clients.matchAll({ includeUncontrolled: true })
+      const { route } = router.find(navigationTo(page?.url ?? self.registration.scope))
+      await this.adaptTo(route?.strategy)
+    }
+    self.addEventListener('activate', event => event.waitUntil(adaptToOpenPage().catch(this.#report)))
+  }
+
+  /** Preloading is all or nothing for a scope, and wastes a request wherever the cache answers. */
+  async adaptTo(strategy: Strategy | undefined): Promise<void> {
+    const isWorthwhile = !!strategy?.network && Date.now() >= this.#pausedUntil
+    const isWanted = this.#mode === 'auto' ? isWorthwhile : this.#mode
+    if (isWanted === this.#isEnabled) return
+    this.#isEnabled = isWanted
+    const manager = self.registration.navigationPreload as NavigationPreloadManager | undefined
+    try {
+      await (isWanted ? manager?.enable() : manager?.disable())
+    } catch {
+      // The browser refuses while no worker is active. Preloading only saves time, so either setting will do.
+    }
+  }
+
+  /** For a while after a change of user, a preloaded page could not be stored. */
+  async pause(): Promise<void> {
+    if (this.#mode !== 'auto') return
+    this.#pausedUntil = Date.now() + MAX_PRELOAD_LEAD_MS
+    await this.adaptTo(undefined)
+  }
+}
+
+/** No constructor makes a navigation, and routes may look for one. */
+function navigationTo(url: string): Request {
+  return Object.defineProperties(new Request(url), {
+    mode: { value: 'navigate' },
+    destination: { value: 'document' },
+  })
+}

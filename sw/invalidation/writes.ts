@@ -1,0 +1,175 @@
+import { NetworkError } from '../../common/errors.js'
+import type { ResponseHead, WriteOutcome } from '../../common/protocol.js'
+import { markHandled, whenEnded, within } from '../../common/waiting.js'
+import { hasSucceeded, urlsNamedBy } from '../policy/writes.js'
+import type { Routed, Router } from '../routing/router.js'
+import type { Key } from '../store/record.js'
+import type { State, StateTransaction } from '../store/state.js'
+import { STORAGE_TIMEOUT_MS } from '../store/storage-timeout.js'
+import type { Store } from '../store/store.js'
+import type { Target } from '../store/target.js'
+import { PendingWrites } from './pending-writes.js'
+import type { WriteNote, WriteNotes } from './write-notes.js'
+
+/** A write that the worker is sending itself. */
+export interface ProxiedWrite {
+  /** Invalidates, unless the server refused the write. */
+  end(response: ResponseHead): Promise<unknown>
+  /** The request failed, though the server may have acted on it. */
+  fail(): Promise<unknown>
+  /** For a fetch event, which the browser can repeat until its answer has left: says that it has. */
+  forget(): Promise<unknown>
+}
+
+/** Chromium repeats a fetch event as soon as it has started the worker again. */
+const REPEAT_WITHIN_MS = 5000
+
+const describe = ({ request, url }: Routed, clientId: string) => `${clientId} ${request.method} ${url.href}`
+
+/**
+ * Invalidates for writes. The worker learns of one in three ways:
+ * - A plain write is a fetch event that is left to the browser. The worker sees only its start.
+ * - A client write is sent by the page, which tells the worker when it begins and ends.
+ * - A proxied write goes through the pipeline, and the worker sends it.
+ */
+export class Writes {
+  readonly #store: Store
+  readonly #router: Router
+  readonly #notes: WriteNotes
+  readonly #pending = new PendingWrites()
+  /** Client writes whose fetch event is still to come, by id. */
+  readonly #expectedEvents = new Map<string, string>()
+  /** Proxied writes that the worker was sending when it last died. */
+  readonly #interrupted = new Set<string>()
+  #leftoverNotes: WriteNote[] = []
+  #isRestored = false
+
+  constructor(store: Store, router: Router, notes: WriteNotes) {
+    this.#store = store
+    this.#router = router
+    this.#notes = notes
+    store.shareState({
+      prepare: async () => {
+        this.#leftoverNotes = await notes.list()
+      },
+      restore: (state, isNew) => this.#restore(state, isNew),
+      save: (transaction, isForeign) => this.#save(transaction, isForeign),
+    })
+  }
+
+  /** Whether the server may still be working on a write that affects the key. */
+  isPendingFor(key: Key): boolean {
+    return this.#pending.affect(key)
+  }
+
+  /** The write counts as pending for a fixed time, as the worker will not see its end. */
+  async observePlainWrite(routed: Routed): Promise<void> {
+    const { request, url, route } = routed
+    const targets = this.#router.targetsOfWrite(routed)
+    // A note costs a few milliseconds of the disk's time, which beacons to no route are spared.
+    const note = route && this.#notes.add(request.method, url.href)
+    this.#pending.add({ id: describe(routed, ''), targets })
+    await whenEnded(this.#store.remove(targets, 'invalidated'))
+    await note?.erase()
+  }
+
+  beginClientWrite(id: string, routed: Routed, clientId: string): Promise<unknown> {
+    this.#expectedEvents.set(id, describe(routed, clientId))
+    return this.#invalidateAsPending(id, this.#router.targetsOfWrite(routed))
+  }
+
+  /** Whether a fetch event is that of a client write, and so no plain write. Each client write has one event. */
+  takeClientWriteEvent(routed: Routed, clientId: string): boolean {
+    const description = describe(routed, clientId)
+    for (const [id, expected] of this.#expectedEvents) {
+      if (expected !== description) continue
+      this.#expectedEvents.delete(id)
+      return true
+    }
+    return false
+  }
+
+  endClientWrite(id: string, routed: Routed, outcome: WriteOutcome): Promise<unknown> {
+    const targets = this.#router.targetsOfWrite(routed)
+    this.#expectedEvents.delete(id)
+    // A server may still be working on a write whose caller has given up.
+    if ('error' in outcome) return this.#invalidateAsPending(id, targets)
+    // If the worker has restarted meanwhile, the pending write is yet to be read from disk.
+    markHandled(this.#store.ready().then(() => this.#pending.delete(id)))
+    return this.#invalidate([...targets, ...this.#targetsNamedBy(outcome, routed)])
+  }
+
+  /** Resolves when the write may be sent. It is saved first, so that a worker which dies invalidates at its restart. */
+  async beginProxiedWrite(routed: Routed, event: FetchEvent | undefined): Promise<ProxiedWrite> {
+    const id = crypto.randomUUID()
+    const proxied = event ? describe(routed, event.clientId) : id
+    const targets = this.#router.targetsOfWrite(routed)
+    await whenEnded(this.#store.ready())
+    const wasInterrupted = this.#interrupted.delete(proxied)
+    if (wasInterrupted && performance.now() < REPEAT_WITHIN_MS) {
+      throw new NetworkError('The worker stopped while it was sending this write')
+    }
+    this.#pending.add({ id, targets, proxied })
+    await this.#savePending()
+
+    return {
+      end: response => {
+        if (event) this.#pending.add({ id, targets: [], proxied })
+        else this.#pending.delete(id)
+        if (!hasSucceeded(response)) return this.#savePending()
+        return this.#invalidate([...targets, ...this.#targetsNamedBy(response, routed)])
+      },
+      fail: () => this.#invalidateAsPending(id, targets),
+      forget: () => {
+        this.#pending.delete(id)
+        return this.#savePending()
+      },
+    }
+  }
+
+  #targetsNamedBy(response: ResponseHead, { url }: Routed): Target[] {
+    return urlsNamedBy(response, url).flatMap(href => this.#router.targetsOfUrl(href))
+  }
+
+  #invalidateAsPending(id: string, targets: Target[]): Promise<unknown> {
+    this.#pending.add({ id, targets })
+    return this.#invalidate(targets)
+  }
+
+  /** The store reports its own faults, and holds back lookups until it is done, so a write need not wait long. */
+  #invalidate(targets: Target[]): Promise<unknown> {
+    return within(whenEnded(this.#store.remove(targets, 'invalidated')), STORAGE_TIMEOUT_MS)
+  }
+
+  /** Every removal saves the pending writes, also one that removes nothing. */
+  #savePending(): Promise<unknown> {
+    return this.#invalidate([])
+  }
+
+  /** Invalidates for the writes that the worker left unfinished when it last died. */
+  #restore(state: State, isNew: boolean): void {
+    this.#pending.mergeFrom(state)
+    this.#isRestored = true
+    const invalidate = (id: string, targets: Target[]) => {
+      this.#pending.add({ id, targets })
+      return this.#store.remove(targets, 'invalidated')
+    }
+    for (const { method, url, erase } of this.#leftoverNotes.splice(0)) {
+      const routed = this.#router.find(new Request(url, { method }))
+      markHandled(invalidate(url, this.#router.targetsOfWrite(routed)).then(erase))
+    }
+    // A new record lists only what this worker is sending now.
+    if (isNew) return
+    for (const { id, targets, proxied } of state.fences) {
+      if (!proxied) continue
+      this.#interrupted.add(proxied)
+      markHandled(invalidate(id, targets))
+    }
+  }
+
+  #save({ state }: StateTransaction, isForeign: boolean): void {
+    // What memory holds replaces the record's list, so it must first take in any that it has not seen.
+    if (isForeign || !this.#isRestored) this.#pending.mergeFrom(state)
+    this.#pending.saveTo(state)
+  }
+}

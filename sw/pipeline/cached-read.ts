@@ -1,0 +1,179 @@
+import { discardBody } from '../../common/discard.js'
+import { NetworkError } from '../../common/errors.js'
+import type { ResponseHead } from '../../common/protocol.js'
+import { within } from '../../common/waiting.js'
+import { assess } from '../policy/freshness.js'
+import type { Decision } from '../policy/strategy.js'
+import type { Answer, Explanation } from './answer.js'
+import type { Call, Next } from './call.js'
+import { answerWith } from './explain.js'
+import { answerFromNetwork, answerFromStore } from './make-answer.js'
+import { chooseValidator, makePlan } from './make-plan.js'
+import type { Plan, Stored } from './plan.js'
+import { finishRefresh } from './refresh.js'
+import type { Services } from './services.js'
+
+type DecisionTo<Action> = Extract<Decision, { action: Action }>
+
+const GATEWAY_TIMEOUT: ResponseHead = {
+  status: 504,
+  statusText: 'Gateway Timeout',
+  headers: [],
+  type: 'basic',
+}
+
+/** One read in the cache stage. It has a method for each thing that the policy can decide. */
+export class CachedRead {
+  readonly #services: Services
+  readonly #call: Call
+  readonly #plan: Plan
+  readonly #next: Next
+
+  constructor(services: Services, call: Call, plan: Plan, next: Next) {
+    this.#services = services
+    this.#call = call
+    this.#plan = plan
+    this.#next = next
+  }
+
+  /** A hit. */
+  serve(stored: Stored, { reason, refresh }: DecisionTo<'serve'>): Answer {
+    // The refresh is for the store, and goes on whatever becomes of the caller.
+    if (refresh) this.#finishBehind(stored, this.#sendOn({ ...this.#call, signal: undefined }))
+    return this.#hit(stored, { reason, stale: !stored.response.fresh })
+  }
+
+  /** A miss. */
+  async fetch(): Promise<Answer> {
+    const call = this.#call
+    const { decision, hasStoreFailed } = this.#plan
+    call.trace.report('cacheMiss', decision.reason)
+    try {
+      const fetched = await this.#sendOn()
+      const answer = this.#explainFetched(fetched, decision.reason)
+      if (!call.event || !answer.finalUrl) return answer
+      // For an unknown user no response may wait at a redirect's target, which would then be asked for twice.
+      const user = await call.user()
+      return user.isKnown ? answer : { ...answer, native: fetched.exchange?.response }
+    } catch (error) {
+      const late = hasStoreFailed && error instanceof NetworkError ? await this.#askStoreAgain() : undefined
+      if (late) return late
+      throw error
+    }
+  }
+
+  /** Asks the server whether the stored response still holds, and falls back on it as the decision allows. */
+  async validate(stored: Stored, decision: DecisionTo<'validate'>): Promise<Answer> {
+    const { trace } = this.#call
+    const { fallback, timeoutMs } = decision
+    const validator = chooseValidator(this.#call, this.#plan)
+    const reason = validator ? `${decision.reason}; validated by ${validator.source}` : decision.reason
+    if (validator) trace.report('cacheConditionalHit', reason)
+    const serveStale = (cause: string, more?: Partial<Explanation>) =>
+      this.#hit(stored, { reason: `${decision.reason}; ${cause}`, stale: true, ...more })
+
+    const fetching = this.#sendOn()
+    let fetched: Answer
+    try {
+      const isLate = timeoutMs !== undefined && !(await within(fetching, timeoutMs))
+      if (isLate && (await this.#isStillStored())) {
+        this.#finishBehind(stored, fetching)
+        return serveStale(`no answer within ${timeoutMs} ms`)
+      }
+      fetched = await fetching
+    } catch (error) {
+      const mayFallBack = !!fallback && error instanceof NetworkError
+      if (mayFallBack && (await this.#isStillStored())) return serveStale('the network failed')
+      throw error
+    }
+
+    const { status, body } = fetched
+    if (fallback === 'error' && status >= 500 && (await this.#isStillStored())) {
+      if (body instanceof ReadableStream) discardBody(body)
+      return serveStale(`the server answered ${status}`, { forwarded: 'stale', networkStatus: status })
+    }
+    const answer = this.#explainFetched(fetched, `${reason}; ${status}`)
+    trace.report(fetched.storing?.confirmedBody ? 'cacheHit' : 'cacheMiss', answer.explanation!.reason)
+    return answer
+  }
+
+  /** Nothing usable is stored, and the call may not use the network. */
+  refuse(): Answer {
+    const { reason } = this.#plan.decision
+    this.#call.trace.report('satisfactionFailure', reason)
+    return answerWith(this.#call, GATEWAY_TIMEOUT, null, { source: 'cache', reason })
+  }
+
+  /** Has the response to a POST, which the call carries, stored as the answer to this read. */
+  async adopt(): Promise<Answer> {
+    return this.#explainFetched(await this.#sendOn(), 'it names itself in Content-Location')
+  }
+
+  #sendOn(call = this.#call): Promise<Answer> {
+    return this.#next({ ...call, plan: this.#plan })
+  }
+
+  #finishBehind(stored: Stored, fetching: Promise<Answer>): void {
+    this.#call.waitUntil(finishRefresh(this.#services.emitter, this.#call, stored, fetching))
+  }
+
+  #hit({ record, response, body }: Stored, how: Omit<Explanation, 'source'>): Answer {
+    const { store } = this.#services
+    store.markUsed(record)
+    store.count('hitCount')
+    this.#call.trace.report('cacheHit', how.reason)
+    return answerFromStore(this.#call, record, response, body, {
+      ...how,
+      source: 'cache',
+      freshness: response,
+    })
+  }
+
+  /** The network's response or, if that is a 304, the stored one that it confirms. */
+  #explainFetched(fetched: Answer, reason: string): Answer {
+    const { storing, sharing } = fetched
+    const { entry, confirmedBody } = storing ?? {}
+    const { access } = this.#plan
+    const explanation: Explanation = {
+      source: confirmedBody ? 'revalidated' : 'network',
+      reason: sharing?.hasJoined ? `${reason}; shared a request in flight` : reason,
+      forwarded: whyForwarded(this.#plan),
+      networkStatus: fetched.status,
+      freshness: entry && access && assess(access.strategy, entry.facts, Date.now()),
+      shared: sharing?.hasJoined,
+      storing,
+    }
+    if (!entry || !confirmedBody) return answerFromNetwork(this.#call, fetched, explanation)
+    this.#services.store.count('hitCount')
+    return answerFromStore(this.#call, entry.record, entry.facts, confirmedBody, explanation)
+  }
+
+  /** The user can change, and a write can invalidate, while the server is being asked. */
+  async #isStillStored(): Promise<boolean> {
+    const { users, generations } = this.#services
+    const { user, generation, key } = this.#plan.access!
+    const isSameUser = await users.isCurrent(user)
+    return isSameUser && !generations.isOutdated(generation, key)
+  }
+
+  /** Storage that was too slow to wait for is all that is left when the network fails too. */
+  async #askStoreAgain(): Promise<Answer | undefined> {
+    const { store, users } = this.#services
+    const call = this.#call
+    await Promise.all([store.whenResponsive(), users.whenResponsive()])
+    const wasUserKnown = (await call.user()).isKnown
+    const user = wasUserKnown ? call.user : () => users.identify(call.madeAt)
+    const { decision, stored } = await makePlan(this.#services, { ...call, user })
+    const isHit = decision.action === 'serve'
+    const mayFallBack = decision.action === 'validate' && !!decision.fallback
+    if (!stored || !(isHit || mayFallBack)) return
+    const stale = !isHit || !stored.response.fresh
+    return this.#hit(stored, { reason: `${decision.reason}; the network failed`, stale })
+  }
+}
+
+function whyForwarded({ access, stored }: Plan): Explanation['forwarded'] {
+  if (!access) return 'bypass'
+  if (access.demands.reload) return 'request'
+  return stored ? 'stale' : 'miss'
+}

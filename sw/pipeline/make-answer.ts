@@ -1,0 +1,77 @@
+import { isWrite, type HeaderList } from '../../common/http.js'
+import type { Bytes, ResponseHead } from '../../common/protocol.js'
+import { headOfRange, selectRange } from '../policy/range.js'
+import type { ResponseFacts } from '../policy/strategy.js'
+import { isNotModified } from '../policy/validators.js'
+import { lengthOf, type Body } from '../store/body.js'
+import type { Answer, Explanation } from './answer.js'
+import type { Call } from './call.js'
+import { answerWith } from './explain.js'
+
+// The ways in which a stage makes its answer, by where the response comes from.
+
+/** A stored response, or the part of it that the request asks for. */
+export function answerFromStore(
+  call: Call,
+  record: ResponseHead,
+  facts: ResponseFacts,
+  body: Body,
+  explanation: Explanation,
+): Answer {
+  if (body instanceof Response)
+    return { ...answerWith(call, record, null, explanation), native: body.clone() }
+  const { request } = call
+  const { status, statusText, type, finalUrl } = record
+  const head = { status, statusText, type, finalUrl, headers: withAge(record.headers, explanation) }
+  if (isNotModified(request.headers, facts)) {
+    return answerWith(call, { ...head, status: 304, statusText: 'Not Modified' }, null, explanation)
+  }
+  const part = partFor(request, head, facts.headers, body)
+  return answerWith(call, part.head, part.body, explanation)
+}
+
+/** What a request's `Range` asks of a whole response. That is all of it, if the request has no range. */
+export function partFor(
+  request: Request,
+  head: ResponseHead,
+  headers: Headers,
+  body: Bytes | Blob,
+): { head: ResponseHead; body: Bytes | Blob | null } {
+  if (request.method !== 'GET') return { head, body }
+  const size = lengthOf(body)
+  const range = selectRange(request.headers, { status: head.status, headers }, size)
+  if (!range) return { head, body }
+  const part = range === 'unsatisfiable' ? null : body.slice(range.start, range.end)
+  return { head: headOfRange(head, range, size), body: part }
+}
+
+/** What the later stages brought from the network, with its explanation. */
+export function answerFromNetwork(call: Call, fetched: Answer, explanation: Explanation): Answer {
+  const { status, finalUrl, exchange, storing } = fetched
+  const answer = { ...answerWith(call, fetched, fetched.body, explanation), storing }
+  // No constructor takes these statuses. And a write's redirect cannot be shown to the browser once more.
+  const cannotBeRebuilt = status === 0 || status > 599 || (!!finalUrl && isWrite(call.request.method))
+  return call.event && cannotBeRebuilt ? { ...answer, native: exchange?.response } : answer
+}
+
+/** A response that takes the place of one that could not be had, such as a route's fallback. */
+export function answerFromSubstitute(call: Call, response: Response, reason: string): Answer {
+  const answer = answerWith(call, headOf(response), response.body, { source: 'cache', reason, stale: true })
+  const isOpaque = response.status === 0
+  return isOpaque ? { ...answer, native: response } : answer
+}
+
+/** For a fetch event: a response in which Freshet has no part. It gets no header, and makes no event. */
+export function answerUntouched(response: Response): Answer {
+  return { ...headOf(response), body: null, native: response }
+}
+
+export function headOf({ status, statusText, headers }: Response): ResponseHead {
+  return { status, statusText, headers: [...headers], type: 'basic' }
+}
+
+/** RFC 9111 §4: a response that is used without validation says how old it is. */
+function withAge(headers: HeaderList, { source, freshness }: Explanation): HeaderList {
+  if (source !== 'cache' || !freshness) return headers
+  return [...headers.filter(([name]) => name !== 'age'), ['age', `${Math.floor(freshness.ageSeconds)}`]]
+}

@@ -1,0 +1,111 @@
+import { decide, decideWithoutStored, demandsOf, VALIDATE_REDIRECT } from '../policy/decide.js'
+import { assess } from '../policy/freshness.js'
+import { refusalOf } from '../policy/storable.js'
+import type { Decision, Strategy } from '../policy/strategy.js'
+import { doubtAbout, hasUnknownCookies } from '../policy/usable.js'
+import { canValidate, validatorOf, type Validator } from '../policy/validators.js'
+import { isIdle } from '../store/budget.js'
+import type { Entry } from '../store/entry.js'
+import { USER_CHANGED } from '../users/user.js'
+import type { Call } from './call.js'
+import { keyOf } from './key.js'
+import type { Plan, StoreAccess, Stored } from './plan.js'
+import type { Services } from './services.js'
+import { fits } from './variant.js'
+
+/** The part of a call that a plan needs. `client.inspect.explain` asks with no more. */
+type Read = Pick<Call, 'request' | 'url' | 'route' | 'cacheMode' | 'strategy' | 'user' | 'bodyDigest'> & {
+  trace: Pick<Call['trace'], 'fault'>
+}
+
+/** Looks a read up and asks the policy about it. It changes nothing, and a fault only sends the read to the network. */
+export async function makePlan(services: Services, read: Read): Promise<Plan> {
+  const { users, network } = services
+  const { request, strategy } = read
+  const demands = demandsOf(read.cacheMode, request.headers)
+  const bypass = (reason: string, miss?: Strategy['miss']): Plan => ({
+    decision: decideWithoutStored(demands, reason, miss),
+  })
+  if (!strategy) return bypass(read.route ? 'the route has no strategy' : 'no route matches')
+  if (strategy.network === 'only') return bypass('network only')
+  if (demands.bypass) return bypass(demands.bypass)
+  if (request.method === 'OPTIONS') return bypass('OPTIONS is never cached')
+  if (network.simulation.isOn) {
+    const switches = await network.simulation.current()
+    if (switches.bypass) return bypass('the bypass switch is on')
+  }
+  try {
+    const user = await read.user()
+    if (!user.isKnown && user.fault) throw user.fault as Error
+    if (!user.isKnown) return bypass(user.reason, strategy.miss)
+    const plan = await lookUp(services, read, { strategy, demands, user })
+    // A lookup can take seconds.
+    const isSameUser = users.seemsCurrent(user) || (await users.isCurrent(user))
+    return isSameUser ? plan : bypass(USER_CHANGED, strategy.miss)
+  } catch (error) {
+    read.trace.fault(error)
+    return { ...bypass(`a fault in the cache: ${String(error)}`, strategy.miss), hasStoreFailed: true }
+  }
+}
+
+async function lookUp(
+  { store, generations }: Services,
+  read: Read,
+  { strategy, demands, user }: Pick<StoreAccess, 'strategy' | 'demands' | 'user'>,
+): Promise<Plan> {
+  const generation = generations.current()
+  const key = await keyOf(read, user)
+  const entries = await store.lookup(key)
+  const variantIds = entries.map(({ record }) => record.id)
+  const access = { strategy, demands, user, key, generation, variantIds }
+  const miss = (reason: string): Plan => ({
+    access,
+    decision: decide(strategy, demands, demands.reload ?? reason),
+  })
+
+  const entry = await newestThatFits(read.request, entries)
+  if (!entry) return miss(entries.length ? 'no stored variant fits the request' : 'nothing is stored')
+  const now = Date.now()
+  const refusal = whyUnusable(entry, read, strategy, now)
+  const body = refusal ? undefined : await entry.body()
+  if (!body) return miss(`the stored response is unusable: ${refusal ?? 'its body is gone'}`)
+
+  const stored = { record: entry.record, response: assess(strategy, entry.facts, now), body }
+  return { access, stored, decision: decideOn(stored, access) }
+}
+
+/** RFC 9111 §4: of several that fit, the most recent. */
+async function newestThatFits(request: Request, entries: Entry[]): Promise<Entry | undefined> {
+  const newestFirst = [...entries].sort((a, b) => b.record.receivedAt - a.record.receivedAt)
+  for (const entry of newestFirst) {
+    if (await fits(request, entry.record, entry.facts)) return entry
+  }
+}
+
+function whyUnusable(
+  { record, facts }: Entry,
+  read: Read,
+  strategy: Strategy,
+  now: number,
+): string | undefined {
+  if (isIdle(record, read.route ?? {}, now)) return 'unused for too long'
+  if (record.type === 'opaqueredirect') return
+  // Another strategy may have stored what this one must not use.
+  return refusalOf(strategy, facts)
+}
+
+function decideOn({ record, response }: Stored, { strategy, demands, user }: StoreAccess): Decision {
+  if (demands.reload) return decide(strategy, demands, demands.reload)
+  if (record.type === 'opaqueredirect') return VALIDATE_REDIRECT
+  return decide(strategy, demands, response, doubtAbout(record, user.isSignedIn))
+}
+
+/** The validator to send under a plan, if the worker is to do the validating. */
+export function chooseValidator(
+  { request, url }: Read,
+  { decision, access, stored }: Plan,
+): Validator | undefined {
+  if (!access || !stored || decision.action === 'fetch') return
+  if (!canValidate(request, url.origin === location.origin)) return
+  return validatorOf(stored.response, hasUnknownCookies(stored.record, access.user.isSignedIn))
+}

@@ -1,0 +1,242 @@
+import type { Bytes, ResponseHead } from '../../common/protocol.js'
+import { whenEnded } from '../../common/waiting.js'
+import {
+  announcedLength,
+  confirmsStored,
+  decideEffect,
+  decideOnBody,
+  isPartial,
+  type EffectInput,
+} from '../policy/effect.js'
+import { mergeHeaders } from '../policy/stored-headers.js'
+import { lengthOf, type Body } from '../store/body.js'
+import { INVALIDATED } from '../store/entry.js'
+import { factsOf, OPAQUE_BYTES, sizeOf, type EntryRecord } from '../store/record.js'
+import { USER_CHANGED } from '../users/user.js'
+import type { Answer, Storing } from './answer.js'
+import { BodyRecorder } from './body-recorder.js'
+import type { Call } from './call.js'
+import { newRecord, type Departure } from './new-record.js'
+import type { StoreAccess, Stored } from './plan.js'
+import type { Services } from './services.js'
+
+const FAULT = 'a fault in the cache'
+
+/** Asks the policy what one response does to the store, and does it. Nothing else puts an entry there. */
+export class ResponseWriter {
+  readonly #services: Services
+  readonly #call: Call
+  readonly #access: StoreAccess
+  readonly #stored: Stored | undefined
+  readonly #departure: Departure
+  readonly #answer: Answer
+  readonly #storing: Storing = {}
+
+  constructor(services: Services, call: Call, access: StoreAccess, departure: Departure, answer: Answer) {
+    this.#services = services
+    this.#call = call
+    this.#access = access
+    this.#stored = call.plan?.stored
+    this.#departure = departure
+    this.#answer = answer
+  }
+
+  /** Resolves as soon as the headers are dealt with. The body is stored behind, when it has all come. */
+  async write(): Promise<Storing> {
+    try {
+      await this.#decideAndAct()
+    } catch (error) {
+      this.#reportFault(error)
+    }
+    return this.#storing
+  }
+
+  async #decideAndAct(): Promise<void> {
+    const record = await this.#candidateRecord()
+    const input = this.#describeForPolicy(record)
+    const effect = decideEffect(input)
+    if ('reason' in effect) this.#storing.notStored = effect.reason
+    if (this.#stored && confirmsStored(this.#answer.status, input.isConditional)) {
+      this.#storing.confirmedBody = this.#stored.body
+      this.#storing.entry = { record, facts: input.candidate }
+    }
+    switch (effect.action) {
+      case 'store':
+        return record.type === 'opaque' ? this.#storeOpaque(record) : this.#recordBody(record, input)
+      case 'store-redirect':
+        return this.#prepareRedirect(effect.removesStored)
+      case 'renew':
+        return this.#renew(record)
+      case 'remove':
+        return this.#removeStored()
+      case 'leave':
+        return
+    }
+  }
+
+  /** The record that would be stored: the response's own, or after a partial response the stored one, updated. */
+  async #candidateRecord(): Promise<EntryRecord> {
+    const answer = this.#answer
+    const stored = this.#stored?.record
+    if (!stored || !isPartial(this.#call.request.method, answer.status)) return this.#newRecord(answer)
+    const headers = mergeHeaders(stored.headers, new Headers(answer.headers))
+    const record = await this.#newRecord({ ...stored, headers: [...headers] })
+    return { ...record, mark: stored.mark, bodyBytes: stored.bodyBytes }
+  }
+
+  #describeForPolicy(candidate: EntryRecord): EffectInput {
+    const { request, route } = this.#call
+    const { status, type, finalUrl, body, exchange } = this.#answer
+    const { strategy, variantIds } = this.#access
+    const stored = this.#stored
+    const headers = new Headers(this.#answer.headers)
+    const entryBytes = Math.min(this.#services.maxEntryBytes, route?.maxBytes ?? Infinity)
+    return {
+      request,
+      isConditional: !!exchange?.isConditional,
+      response: { status, type, headers, redirected: !!finalUrl, hasBody: body !== null },
+      stored: stored && {
+        status: stored.record.status,
+        type: stored.record.type,
+        headers: stored.response.headers,
+      },
+      candidate: factsOf(candidate),
+      isOtherVariant: candidate.id !== stored?.record.id,
+      otherVariantCount: variantIds.filter(id => id !== candidate.id).length,
+      announcedBytes: type === 'opaque' ? OPAQUE_BYTES : announcedLength(headers),
+      limit: { entryBytes, bodyBytes: entryBytes - sizeOf(candidate) },
+      strategy,
+      cacheOpaque: !!route?.cacheOpaque,
+    }
+  }
+
+  /** Takes over the body, which the callers then read from the recorder as it comes. */
+  #recordBody(record: EntryRecord, input: EffectInput): void {
+    const { body } = this.#answer
+    let saved: Promise<Body | undefined> | undefined
+    const onRecorded = async (content: Bytes | Blob | undefined) => {
+      if (!(await this.#acceptsBody(input, content))) return
+      saved = this.#put({ ...record, bodyBytes: lengthOf(content!) }, content)
+    }
+    const source = body instanceof ReadableStream ? body : new Blob(body ? [body] : []).stream()
+    const recorder = new BodyRecorder(source, {
+      maxBytes: input.limit.bodyBytes,
+      signal: this.#call.signal!,
+      onRecorded,
+    })
+    this.#storing.entry = { record, facts: input.candidate }
+    this.#storing.recorder = recorder
+    this.#storing.saved = recorder.over.then(() => saved)
+  }
+
+  /** @param body `undefined` if it is too large. */
+  async #acceptsBody(input: EffectInput, body: Bytes | Blob | undefined): Promise<boolean> {
+    const effect = decideOnBody(input, body && lengthOf(body))
+    if (effect.action === 'remove') this.#removeStored()
+    if ('reason' in effect) {
+      this.#storing.notStored = effect.reason
+      return false
+    }
+    const { shouldCache } = this.#access.strategy
+    if (shouldCache && !(await this.#ask(shouldCache, body!))) {
+      this.#storing.notStored = 'shouldCache refused it'
+      return false
+    }
+    return this.#isSameUser()
+  }
+
+  /** A function of the app's that throws has not approved. */
+  async #ask(shouldCache: (response: Response) => unknown, body: Bytes | Blob): Promise<unknown> {
+    try {
+      const copy = new Response(lengthOf(body) ? body : null, this.#answer)
+      Object.defineProperty(copy, 'url', { value: this.#answer.finalUrl ?? this.#call.url.href })
+      return await shouldCache(copy)
+    } catch (error) {
+      this.#call.trace.fault(error)
+      return false
+    }
+  }
+
+  /** An opaque body cannot be read, so the store is given the response itself. */
+  async #storeOpaque(record: EntryRecord): Promise<void> {
+    if (!(await this.#isSameUser())) return
+    const copy = this.#answer.exchange!.response.clone()
+    this.#storing.saved = this.#put({ ...record, bodyBytes: OPAQUE_BYTES }, copy)
+  }
+
+  async #renew(record: EntryRecord): Promise<void> {
+    if (await this.#isSameUser()) this.#storing.saved = this.#put(record)
+  }
+
+  async #prepareRedirect(removesStored: boolean): Promise<void> {
+    const { generations } = this.#services
+    if (!(await this.#isSameUser())) return
+    if (generations.isOutdated(this.#access.generation, this.#access.key)) return
+    if (removesStored) this.#removeStored()
+    // That removal has outdated the call's own generation.
+    const generation = generations.current()
+    this.#storing.storeRedirect = async location => {
+      const head: ResponseHead = {
+        type: 'opaqueredirect',
+        status: 302,
+        statusText: '',
+        headers: [['location', location]],
+      }
+      return this.#put(await this.#newRecord(head), new Blob(), generation)
+    }
+  }
+
+  /** Hands the entry to the store, by way of the route's plugins. Resolves with the body if it was stored. */
+  async #put(
+    record: EntryRecord,
+    body?: Body,
+    generation = this.#access.generation,
+  ): Promise<Body | undefined> {
+    const { store, generations } = this.#services
+    const { key } = this.#access
+    const { hooks } = this.#call
+    const isOutdated = () => generations.isOutdated(generation, key)
+    const putInStore = async (final: EntryRecord, finalBody?: Body) => {
+      if (isOutdated()) return INVALIDATED
+      const replaces = this.#stored?.record.id
+      return store.put({
+        key,
+        record: { ...final, bytes: sizeOf(final) },
+        body: finalBody,
+        replaces,
+        isOutdated,
+      })
+    }
+    try {
+      const putting = hooks && body ? hooks.save(record, body, putInStore) : putInStore(record, body)
+      this.#storing.notStored = await putting
+    } catch (error) {
+      this.#reportFault(error)
+    }
+    return this.#storing.notStored ? undefined : body
+  }
+
+  #removeStored(): void {
+    const id = this.#stored?.record.id
+    if (!id) return
+    const [keyUrl] = this.#access.key.urls
+    const removal = this.#services.store.remove([keyUrl], 'superseded', other => other === id)
+    this.#call.waitUntil(whenEnded(removal))
+  }
+
+  /** Across a change of user, the cookies that the request went with may be either one's. */
+  async #isSameUser(): Promise<boolean> {
+    const isSame = await this.#services.users.isCurrent(this.#access.user)
+    if (!isSame) this.#storing.notStored = USER_CHANGED
+    return isSame
+  }
+
+  #newRecord(head: ResponseHead): Promise<EntryRecord> {
+    return newRecord(this.#call, this.#access, this.#departure, head)
+  }
+
+  #reportFault(error: unknown): void {
+    this.#call.trace.fault(error)
+    this.#storing.notStored = FAULT
+  }
+}

@@ -1,0 +1,35 @@
+import type { Emitter } from '../events/emitter.js'
+import type { Generations } from '../invalidation/generations.js'
+import type { Writes } from '../invalidation/writes.js'
+import type { Network } from '../network/network.js'
+import type { Routed, Router } from '../routing/router.js'
+import type { Store } from '../store/store.js'
+import type { Users } from '../users/users.js'
+import type { Stage } from './call.js'
+import type { RedirectTargets } from './redirect-targets.js'
+
+/** What the stages and the entrances work with. `createWorker` makes one of each. */
+export interface Services {
+  router: Router
+  users: Users
+  store: Store
+  generations: Generations
+  writes: Writes
+  network: Network
+  redirectTargets: RedirectTargets
+  emitter: Emitter
+  maxBytes: number
+  maxEntryBytes: number
+  precache?: PrecacheService
+}
+
+/** What `precache()` brings. */
+export interface PrecacheService {
+  stage: Stage
+  /** Whether the stage may answer a fetch event. An event must be taken or left at once, so this may be a guess. */
+  wants(routed: Routed): boolean
+  /** The file at an absolute URL. */
+  find(url: string): Promise<Response | undefined>
+  /** Does the work that is due after each navigation. */
+  afterNavigation(): Promise<void>
+}

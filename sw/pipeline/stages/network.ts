@@ -1,0 +1,77 @@
+import { discard } from '../../../common/discard.js'
+import type { Network, NetworkResponse } from '../../network/network.js'
+import { outgoing, pastBrowserCache } from '../../network/outgoing.js'
+import type { Validator } from '../../policy/validators.js'
+import { isEarlierCopy, mustReload } from '../../users/browser-cache.js'
+import { mayPrecedeUser } from '../../users/preload.js'
+import type { Answer, Exchange } from '../answer.js'
+import type { Call, Stage } from '../call.js'
+import { chooseValidator } from '../make-plan.js'
+import type { Plan } from '../plan.js'
+import type { Services } from '../services.js'
+
+/** The last stage. It sends the request, through the worker's network interceptors. */
+export function networkStage({ network, store }: Services): Stage {
+  return async call => {
+    const { request, plan, received, signal, hooks } = call
+    if (received) return received
+    if (!plan) return answerOf(await network.send(request, { signal, interceptor: hooks?.send }))
+    store.count('networkCount')
+    return sendRead(network, call, plan)
+  }
+}
+
+/** Sends a read, and once more if the first response cannot be used. */
+async function sendRead(network: Network, call: Call, plan: Plan): Promise<Answer> {
+  const { request, url, cacheMode, event, hooks } = call
+  const send = (sent: Request) => {
+    // A signal would re-create an event's own request.
+    const signal = event && sent === request ? undefined : call.signal
+    return network.send(sent, { signal, event, interceptor: hooks?.send })
+  }
+  const validator = chooseValidator(call, plan)
+  const first = await send(requestFor(network, call, plan, validator))
+
+  // A validator must not follow a redirect, so `outgoing` has the request stop at one.
+  if (first.type === 'opaqueredirect' && request.redirect !== 'manual') {
+    const isSameOrigin = url.origin === location.origin
+    return answerOf(
+      await send(request.mode === 'no-cors' ? request : outgoing(request, isSameOrigin, cacheMode)),
+    )
+  }
+  const isConditional = !!validator
+  const user = plan.access?.user
+  if (!user || request.mode !== 'navigate') return answerOf(first, { isConditional })
+
+  const isEarlier = isEarlierCopy(request, first.response, user)
+  // Only a navigation from one of the app's own pages may be re-created.
+  if (isEarlier && request.referrer.startsWith(`${url.origin}/`)) {
+    discard(first.response)
+    return answerOf(await send(pastBrowserCache(request)))
+  }
+  if (isEarlier === true)
+    return answerOf(first, { userDoubt: "the browser's cache has it from before this user" })
+  if (first.isPreloaded && mayPrecedeUser(call.madeAt, user)) {
+    return answerOf(first, { userDoubt: 'the browser may have preloaded it before this user came' })
+  }
+  return answerOf(first)
+}
+
+function requestFor(network: Network, call: Call, { access, stored }: Plan, validator?: Validator): Request {
+  const { request, url, route, strategy, cacheMode, hooks } = call
+  // A call that no strategy takes is sent as `fetch` would send it.
+  if (!strategy) return request
+  const isSameOrigin = url.origin === location.origin
+  const mayBeStored = request.mode !== 'no-cors' || route?.cacheOpaque
+  if (access && mayBeStored && !isSameOrigin) {
+    const isIntercepted = network.hasInterceptors || !!hooks
+    if (mustReload(request, access.user, stored?.response, isIntercepted)) return pastBrowserCache(request)
+  }
+  return outgoing(request, isSameOrigin, cacheMode, validator)
+}
+
+function answerOf(received: NetworkResponse, how?: Partial<Exchange>): Answer {
+  const { response, status, statusText, headers, type, finalUrl } = received
+  const exchange = { response, isConditional: false, ...how }
+  return { status, statusText, headers, type, finalUrl, body: response.body, exchange }
+}

@@ -1,0 +1,45 @@
+import { asNetworkError } from '../../../common/errors.js'
+import { isWrite } from '../../../common/http.js'
+import { preloadOf } from '../../network/preload.js'
+import type { Answer } from '../answer.js'
+import type { Call, Next, Stage } from '../call.js'
+import { answerUntouched } from '../make-answer.js'
+import type { Services } from '../services.js'
+
+/**
+ * From here on the call's route has the say. Two kinds of fetch event go no further: one whose response already
+ * waits at the target of a redirect, and a read that no strategy wants.
+ */
+export function routeStage({ redirectTargets }: Services): Stage {
+  return (call, next) => {
+    const { event, url } = call
+    if (!event || isWrite(call.request.method) || !redirectTargets.has(event, url.href))
+      return applyRoute(call, next)
+    return redirectTargets.take(event, url.href).then(response => {
+      return response ? answerUntouched(response) : applyRoute(call, next)
+    })
+  }
+}
+
+/** Whether a call is a read that the worker took only in case something other than a route could answer it. */
+export function isLeftToBrowser({ event, strategy, request }: Call): boolean {
+  return !!event && !strategy && !isWrite(request.method)
+}
+
+function applyRoute(call: Call, next: Next): Promise<Answer> {
+  if (isLeftToBrowser(call)) return fetchUntouched(call)
+  call.trace.strategy = call.strategy?.name
+  // Also for a call that will not use the store: its events are for its own user alone.
+  void call.user()
+  return next(call)
+}
+
+/** Does what the browser would have done: no interceptor runs, and no event is sent. */
+async function fetchUntouched({ request, event }: Call): Promise<Answer> {
+  try {
+    const preloaded = request.mode === 'navigate' ? await preloadOf(event!) : undefined
+    return answerUntouched(preloaded ?? (await fetch(request)))
+  } catch (error) {
+    throw asNetworkError(error)
+  }
+}

@@ -1,0 +1,63 @@
+import { isWrite } from '../../../common/http.js'
+import { answersLaterGet } from '../../policy/writes.js'
+import { digest } from '../../store/digest.js'
+import type { Answer } from '../answer.js'
+import type { Call, Next, Stage } from '../call.js'
+import { answerFromNetwork } from '../make-answer.js'
+import type { Services } from '../services.js'
+
+const MAX_QUERY_BYTES = 2 ** 20
+
+/**
+ * Sees the writes of routes with `writes: 'proxy'`, and invalidates for them. Other writes never enter the
+ * pipeline: the entrances tell `Writes` of them. A POST that the route calls a query goes on as a read.
+ */
+export function writesStage({ writes, router }: Services): Stage {
+  async function sendWriteOrQuery(call: Call, next: Next): Promise<Answer> {
+    const { request, route } = call
+    if (request.method !== 'POST' || !route?.isQuery) return sendWrite(call, next)
+    const body = await request.clone().blob()
+    if (body.size > MAX_QUERY_BYTES) {
+      return sendWrite(call, next, `a body of more than ${MAX_QUERY_BYTES} bytes counts as a write`)
+    }
+    if (!(await isQuery(call, body))) return sendWrite(call, next)
+    const bodyDigest = await digest(new Blob([`${request.headers.get('content-type')}\n`, body]))
+    return next({ ...call, bodyDigest })
+  }
+
+  async function sendWrite(call: Call, next: Next, reason = 'a write'): Promise<Answer> {
+    const { request, url, event } = call
+    call.trace.start()
+    const write = await writes.beginProxiedWrite(call, event)
+    const answer = await next(call).catch(async (error: unknown) => {
+      await write.fail()
+      throw error
+    })
+    await write.end(answer)
+    if (event) call.waitUntil(event.handled.finally(() => write.forget()))
+
+    if (answersLaterGet(request.method, url, answer)) {
+      const { headers, credentials } = request
+      const read = router.find(new Request(url, { headers, credentials }))
+      return next({ ...call, ...read, strategy: read.route?.strategy, received: answer })
+    }
+    return answerFromNetwork(call, answer, {
+      source: 'network',
+      reason,
+      forwarded: 'method',
+      networkStatus: answer.status,
+    })
+  }
+
+  return (call, next) => (isWrite(call.request.method) ? sendWriteOrQuery(call, next) : next(call))
+}
+
+/** If the route's function throws, the POST counts as a write. */
+async function isQuery({ request, url, route, trace }: Call, body: Blob): Promise<boolean> {
+  try {
+    return route?.isQuery?.({ request, url, body: await body.text() }) === true
+  } catch (error) {
+    trace.fault(error)
+    return false
+  }
+}

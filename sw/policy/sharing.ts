@@ -1,0 +1,27 @@
+import { decide, type Demands } from './decide.js'
+import type { StoredResponse, Strategy } from './strategy.js'
+import { hasOwnCondition } from './validators.js'
+
+/** Only a request for the whole response can share another's, or be shared. */
+export function asksForWhole({ method, headers }: Pick<Request, 'method' | 'headers'>): boolean {
+  return method !== 'HEAD' && !headers.has('range') && !hasOwnCondition(headers)
+}
+
+/** Such a request wants a response that the server made after it. */
+export function demandsOwnRequest({ reload, mode, directives }: Demands): boolean {
+  return !!reload || mode === 'no-cache' || directives.has('no-cache')
+}
+
+/**
+ * Whether a call may have the response to another call's request: if it would be served from the store, or if
+ * the strategy only wants the server's latest word and the call began before that came.
+ */
+export function mayShare(
+  strategy: Strategy,
+  demands: Demands,
+  response: StoredResponse,
+  joinedBeforeResponse: boolean,
+): boolean {
+  if (strategy.network && joinedBeforeResponse) return true
+  return decide(strategy, demands, response).action === 'serve'
+}

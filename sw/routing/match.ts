@@ -1,0 +1,71 @@
+import { aString, madeBy, type Rule } from '../../common/options.js'
+import { covers } from '../store/target.js'
+import { compilePattern, type Params } from './pattern.js'
+
+export interface RouteContext {
+  request: Request
+  url: URL
+}
+
+/** The part of `URLPattern` that routing uses, as not every TypeScript `lib` declares it. */
+export interface UrlPatternLike {
+  readonly pathname: string
+  exec(url: string): { pathname: { groups: Record<string, string | undefined> } } | null
+}
+
+type Match = string | RegExp | UrlPatternLike | ((context: RouteContext) => boolean)
+
+export interface Matcher {
+  /** The match, as text. */
+  description: string
+  /** The match's parameters, if it matches. */
+  test(context: RouteContext): Params | undefined
+}
+
+const [, isString] = aString
+const [, isUrlPattern] = madeBy('new URLPattern()', 'exec')
+const isPattern = (value: unknown) => isString(value) || value instanceof RegExp
+
+export const aPattern: Rule = ['a string or a RegExp', isPattern]
+export const aMatch: Rule = [
+  'a path pattern, a RegExp, a URLPattern or a function',
+  value => isPattern(value) || typeof value === 'function' || isUrlPattern(value),
+]
+
+/**
+ * @param option Named in the error for an invalid pattern.
+ * @param functionName Describes a match that is a function.
+ */
+export function compileMatch(option: string, match: Match, functionName = option): Matcher {
+  if (typeof match === 'string') return matchPath(option, match)
+  if (typeof match === 'function') {
+    return { description: functionName, test: context => (match(context) ? {} : undefined) }
+  }
+  if (match instanceof RegExp) return matchRegExp(match)
+  return { description: match.pathname, test: ({ url }) => match.exec(url.href)?.pathname.groups }
+}
+
+function matchPath(option: string, pattern: string): Matcher {
+  const { path, names } = compilePattern(option, pattern)
+  return {
+    description: pattern,
+    test({ url }) {
+      const found = path.exec(url.origin + url.pathname)
+      if (!found) return
+      return Object.fromEntries(names.map((name, group) => [name, found[group + 1]]))
+    },
+  }
+}
+
+function matchRegExp(match: RegExp): Matcher {
+  // These two flags would carry a position from one request to the next.
+  const stateless = new RegExp(match, match.flags.replace(/[gy]/g, ''))
+  return {
+    description: String(match),
+    test({ url }) {
+      if (!covers(stateless, url.href)) return
+      const found = stateless.exec(url.href) ?? stateless.exec(url.pathname + url.search)
+      return { ...found?.groups }
+    },
+  }
+}

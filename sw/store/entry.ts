@@ -1,0 +1,25 @@
+import type { ResponseFacts } from '../policy/strategy.js'
+import type { Body } from './body.js'
+import type { EntryRecord, Key } from './record.js'
+
+/** A stored response, as a lookup finds it. */
+export interface Entry {
+  record: EntryRecord
+  facts: ResponseFacts
+  /** `undefined` if the body is missing or is not this record's. */
+  body(): Promise<Body | undefined>
+}
+
+/** A response to store. */
+export interface NewEntry {
+  key: Key
+  record: EntryRecord
+  /** Without one, the record renews the entry that has its mark, and that entry's body stays. */
+  body?: Body
+  /** The id of the entry that this response outdates. It differs from the record's if `Vary` has changed. */
+  replaces?: string
+  /** Whether the URL has been invalidated since the response was asked for. Asked inside the transaction. */
+  isOutdated(): boolean
+}
+
+export const INVALIDATED = 'it was invalidated in flight'

@@ -1,0 +1,114 @@
+import type { EvictionCause } from '../../../common/events.js'
+import { MAX_VARIANTS, TOO_MANY_VARIANTS } from '../../policy/vary.js'
+import { INVALIDATED, type NewEntry } from '../entry.js'
+import type { EntryRecord } from '../record.js'
+import type { Target } from '../target.js'
+import { startingWith } from './id-ranges.js'
+import type { Transaction } from './transaction.js'
+
+export interface Removal {
+  targets: Target[]
+  cause: EvictionCause
+  /** Narrows the removal to some of the targets' entries. */
+  only?: (id: string) => boolean
+}
+
+/**
+ * Changes that share one transaction. Removals go first: a put that should have come before one is outdated
+ * by then, and is refused.
+ */
+export class Batch {
+  /** Has the batch committed as soon as the disk is free, for someone who is waiting. */
+  stopGathering!: () => void
+  readonly #puts: NewEntry[] = []
+  readonly #removedCounts = new Map<Removal, number>()
+  readonly #refusals = new Map<NewEntry, string | undefined>()
+  readonly #committed: Promise<Transaction>
+
+  constructor(gatherMs: number, commit: (batch: Batch) => Promise<Transaction>) {
+    const gathered = new Promise<void>(resolve => {
+      this.stopGathering = resolve
+    })
+    if (gatherMs) setTimeout(this.stopGathering, gatherMs)
+    else this.stopGathering()
+    this.#committed = gathered.then(() => commit(this))
+  }
+
+  get isBurst(): boolean {
+    return this.#puts.length > 1
+  }
+
+  /** Resolves with why the entry was not stored, if it was not. */
+  async put(entry: NewEntry): Promise<string | undefined> {
+    this.#puts.push(entry)
+    const { written } = await this.#committed
+    const refusal = this.#refusals.get(entry)
+    if (refusal) return refusal
+    if (!written.has(entry.record.id)) return 'there was no room'
+  }
+
+  /** Resolves with the number of entries removed. */
+  async remove(removal: Removal): Promise<number> {
+    this.#removedCounts.set(removal, 0)
+    this.stopGathering()
+    await this.#committed
+    return this.#removedCounts.get(removal)!
+  }
+
+  async applyTo(transaction: Transaction): Promise<void> {
+    await this.#applyRemovals(transaction)
+    await this.#applyPuts(transaction)
+  }
+
+  async #applyRemovals(transaction: Transaction): Promise<void> {
+    const { removed, state } = transaction
+    const removals = [...this.#removedCounts.keys()]
+    const covered = await Promise.all(removals.map(({ targets }) => transaction.findIds(targets)))
+    for (const [index, removal] of removals.entries()) {
+      const { cause, only = () => true } = removal
+      const countBefore = removed.size
+      const ids = covered[index]!.filter(id => !removed.has(id) && only(id))
+      await transaction.removeIds(ids, cause)
+      this.#removedCounts.set(removal, removed.size - countBefore)
+      state.stamp = crypto.randomUUID()
+    }
+  }
+
+  async #applyPuts(transaction: Transaction): Promise<void> {
+    const { written, removed } = transaction
+    const found = await Promise.all(this.#puts.map(({ record }) => transaction.get(record.id)))
+    for (const [index, entry] of this.#puts.entries()) {
+      const { record, body, replaces } = entry
+      const onDisk = removed.has(record.id) ? undefined : found[index]
+      const earlierInBatch = written.get(record.id)
+      const existing = earlierInBatch?.record ?? onDisk
+      const refusal = await refuse(transaction, entry, existing)
+      this.#refusals.set(entry, refusal)
+      if (refusal) continue
+      if (replaces && replaces !== record.id) await transaction.removeIds([replaces], 'superseded')
+      transaction.put(record, existing)
+      written.set(record.id, { record, body: body ?? earlierInBatch?.body })
+    }
+  }
+}
+
+/** What may have gone wrong for a response between the decision to store it and this transaction. */
+async function refuse(
+  transaction: Transaction,
+  entry: NewEntry,
+  existing: EntryRecord | undefined,
+): Promise<string | undefined> {
+  const { key, record } = entry
+  if (entry.isOutdated()) return INVALIDATED
+  if (isOvertaken(entry, existing)) return 'a later response took its place'
+  const isNewVariant = !existing && record.id !== key.prefix
+  if (!isNewVariant) return
+  const variantCount = await transaction.entries.count(startingWith(key.prefix))
+  if (variantCount >= MAX_VARIANTS) return TOO_MANY_VARIANTS
+}
+
+function isOvertaken({ record, body }: NewEntry, existing: EntryRecord | undefined): boolean {
+  // A renewal needs the very body that the server confirmed.
+  if (!body) return existing?.mark !== record.mark
+  return existing?.writer === record.writer && existing.order > record.order
+}

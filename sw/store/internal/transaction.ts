@@ -1,0 +1,137 @@
+import type { IDBPTransaction } from 'idb'
+import type { EvictionCause } from '../../../common/events.js'
+import { markHandled } from '../../../common/waiting.js'
+import type { Body } from '../body.js'
+import { isIdle, type Budget } from '../budget.js'
+import { isRecord, urlOf, type EntryRecord } from '../record.js'
+import { totalOf, type State, type StateTransaction, type Usage } from '../state.js'
+import { covers, EVERYTHING, type Target } from '../target.js'
+import type { Schema } from './database.js'
+import { prefixesOf, startingWith } from './id-ranges.js'
+
+export type DatabaseTransaction = IDBPTransaction<Schema, ['entries', 'state'], 'readwrite'>
+
+const MAX_EVICTIONS_PER_READ = 256
+
+/** Adds a record to its route's usage, or with a `sign` of -1 takes it away. */
+export function addUsage(usage: Map<string, Usage>, { route, bytes }: EntryRecord, sign: 1 | -1): void {
+  const before = usage.get(route) ?? { bytes: 0, entries: 0 }
+  const after = { bytes: before.bytes + sign * bytes, entries: before.entries + sign }
+  if (after.entries > 0) usage.set(route, after)
+  else usage.delete(route)
+}
+
+/**
+ * Changes to the records within one IndexedDB transaction, which keep the totals in step with them. It does not
+ * wait for its puts and deletes: one that fails aborts the transaction, which is where `Disk` notices it.
+ */
+export class Transaction implements StateTransaction {
+  readonly entries
+  readonly state: State
+  /** The entries whose body must go once the transaction is done. */
+  readonly removed = new Map<string, { record?: EntryRecord; cause?: EvictionCause }>()
+  /** The entries that were stored or renewed, with the body to write once the transaction is done. */
+  readonly written = new Map<string, { record: EntryRecord; body?: Body }>()
+  /** The totals may be wrong. */
+  foundDamage = false
+
+  constructor(transaction: DatabaseTransaction, state: State) {
+    this.entries = transaction.objectStore('entries')
+    this.state = state
+  }
+
+  async get(id: string): Promise<EntryRecord | undefined> {
+    return this.#unlessDamaged(await this.entries.get(id))
+  }
+
+  /** Writes a record as the most recently used. */
+  put(record: EntryRecord, replaced: EntryRecord | undefined): void {
+    if (replaced) this.#addUsage(replaced, -1)
+    this.#addUsage(record, 1)
+    this.removed.delete(record.id)
+    this.state.rank++
+    record.rank = this.state.rank
+    markHandled(this.entries.put(record))
+  }
+
+  async removeIds(ids: string[], cause?: EvictionCause): Promise<void> {
+    const removeOne = async (id: string) => this.#remove(id, await this.entries.get(id), cause)
+    await Promise.all([...new Set(ids)].map(removeOne))
+  }
+
+  async deleteWhere(test: (id: string) => boolean): Promise<void> {
+    const ids = await this.findIds([EVERYTHING])
+    await this.removeIds(ids.filter(test), 'deleted')
+  }
+
+  /** The ids that the targets cover. It reads only the ranges of ids and aliases that they can be in. */
+  async findIds(targets: Target[]): Promise<string[]> {
+    const searches = targets.flatMap(target => prefixesOf(target).map(prefix => this.#search(target, prefix)))
+    const found = await Promise.all(searches)
+    return found.flat()
+  }
+
+  /** Removes idle entries, and the least recently used ones, of one route or of all, until the budget holds. */
+  async enforce(budget: Budget, route?: string): Promise<void> {
+    const isOver = () => this.#isOver(budget, route)
+    let count = 2
+    while (isOver() || budget.maxIdleSeconds !== undefined) {
+      const oldest = await this.#leastRecentlyUsed(count, route)
+      if (!oldest.length) {
+        // With nothing left to evict, only wrong totals can be over the budget.
+        if (isOver()) this.foundDamage = true
+        return
+      }
+      for (const record of oldest) {
+        if (isOver()) this.#remove(record.id, record, 'budget')
+        else if (isIdle(record, budget, Date.now())) this.#remove(record.id, record, 'idle')
+        else return
+      }
+      count = Math.min(count * 2, MAX_EVICTIONS_PER_READ)
+    }
+  }
+
+  #isOver({ maxBytes = Infinity, maxEntries = Infinity }: Budget, route: string | undefined): boolean {
+    const usage = route === undefined ? totalOf(this.state.usage) : this.state.usage.get(route)
+    if (!usage) return false
+    return usage.bytes > maxBytes || usage.entries > maxEntries
+  }
+
+  #leastRecentlyUsed(count: number, route: string | undefined): Promise<EntryRecord[]> {
+    if (route === undefined) return this.entries.index('rank').getAll(null, count)
+    return this.entries.index('route').getAll(IDBKeyRange.bound([route, 0], [route, Infinity]), count)
+  }
+
+  async #search(target: Target, prefix: string): Promise<string[]> {
+    const isOneUrl = prefix.endsWith(' ')
+    const [ids, aliased] = await Promise.all([
+      this.entries.getAllKeys(startingWith(prefix)),
+      this.entries.index('alias').getAll(isOneUrl ? prefix.trimEnd() : startingWith(prefix)),
+    ])
+    return [
+      ...ids.filter(id => covers(target, urlOf(id))),
+      ...aliased.filter(({ alias }) => covers(target, alias!)).map(({ id }) => id),
+    ]
+  }
+
+  /** `found` is what the database holds under that id, if anything. */
+  #remove(id: string, found: unknown, cause?: EvictionCause): void {
+    const record = this.#unlessDamaged(found)
+    if (record) this.#addUsage(record, -1)
+    this.written.delete(id)
+    this.removed.set(id, { record, cause })
+    markHandled(this.entries.delete(id))
+  }
+
+  #unlessDamaged(found: unknown): EntryRecord | undefined {
+    if (isRecord(found)) return found
+    if (found !== undefined) this.foundDamage = true
+  }
+
+  #addUsage(record: EntryRecord, sign: 1 | -1): void {
+    const { usage, audit } = this.state
+    addUsage(usage, record, sign)
+    const isAudited = record.id <= audit.after
+    if (isAudited) addUsage(audit.usage, record, sign)
+  }
+}
