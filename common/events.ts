@@ -124,20 +124,23 @@ export interface FreshetEvents {
 export type EventType = keyof FreshetEvents
 export type FreshetEvent = FreshetEvents[EventType]
 
-export const eventTypes: EventType[] = [
-  'callStart',
-  'cacheHit',
-  'cacheMiss',
-  'cacheConditionalHit',
-  'satisfactionFailure',
-  'callEnd',
-  'callFailed',
-  'cacheUpdated',
-  'cacheEvicted',
-  'cacheError',
-  'partitionChanged',
-  'updateReady',
-  'updateApplied',
-  'precacheProgress',
-  'installFailed',
-]
+/** An object, as the compiler can then tell if a type is missing. */
+const EVENT_TYPES: Record<EventType, true> = {
+  callStart: true,
+  cacheHit: true,
+  cacheMiss: true,
+  cacheConditionalHit: true,
+  satisfactionFailure: true,
+  callEnd: true,
+  callFailed: true,
+  cacheUpdated: true,
+  cacheEvicted: true,
+  cacheError: true,
+  partitionChanged: true,
+  updateReady: true,
+  updateApplied: true,
+  precacheProgress: true,
+  installFailed: true,
+}
+
+export const eventTypes = Object.keys(EVENT_TYPES) as EventType[]

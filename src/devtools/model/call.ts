@@ -2,6 +2,20 @@ import type { CallEndEvent, CallFailedEvent, CallStartEvent, FreshetEvent } from
 
 export type EventOfCall = Extract<FreshetEvent, { callId: string }>
 
+/** The public API has no list to derive this from. As an object, the compiler can tell if a type is missing. */
+const CALL_EVENT_TYPES: Record<EventOfCall['type'], true> = {
+  callStart: true,
+  cacheHit: true,
+  cacheMiss: true,
+  cacheConditionalHit: true,
+  satisfactionFailure: true,
+  callEnd: true,
+  callFailed: true,
+  cacheUpdated: true,
+}
+
+export const callEventTypes = Object.keys(CALL_EVENT_TYPES) as EventOfCall['type'][]
+
 /** What can become of a read, and what each is called. */
 export const READ_OUTCOMES = {
   hit: 'hit',

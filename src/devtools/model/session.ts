@@ -1,7 +1,7 @@
 import type { Client, FreshetEvents, Switches } from '../../index.js'
 import { messageOf } from '../format.js'
 import { CallLog } from './call-log.js'
-import type { EventOfCall, Outcome } from './call.js'
+import { callEventTypes, type EventOfCall, type Outcome } from './call.js'
 import { EntryList } from './entry-list.js'
 import { mayHaveStoredPrivateAnswer, type ExposedRoute } from './exposed-routes.js'
 import { Figures } from './figures.js'
@@ -10,17 +10,6 @@ import { WorkerStatus } from './worker-status.js'
 const POLL_MS = 1000
 const REDRAW_MS = 80
 const MAX_INCIDENTS = 50
-
-const CALL_EVENTS = [
-  'callStart',
-  'cacheHit',
-  'cacheMiss',
-  'cacheConditionalHit',
-  'satisfactionFailure',
-  'callEnd',
-  'callFailed',
-  'cacheUpdated',
-] as const satisfies EventOfCall['type'][]
 
 type Incident = FreshetEvents['cacheEvicted' | 'cacheError' | 'installFailed']
 
@@ -86,7 +75,7 @@ export class Session {
     this.entryList = new EntryList(client)
     this.worker = new WorkerStatus(client)
     this.#unsubscribers = [
-      ...CALL_EVENTS.map(type => client.on(type, event => this.#recordCall(event))),
+      ...callEventTypes.map(type => client.on(type, event => this.#recordCall(event))),
       client.on('cacheEvicted', event => this.#recordIncident(event)),
       client.on('cacheError', event => {
         this.view.notice = { text: `A fault in the cache: ${event.cause}: ${event.reason}`, isError: true }
