@@ -13,7 +13,10 @@ export function streamOnDemand(
     type,
     async pull(controller) {
       const chunk = await read()
-      if (chunk) return controller.enqueue(chunk)
+      if (chunk) {
+        controller.enqueue(chunk)
+        return
+      }
       controller.close()
       if ('byobRequest' in controller) controller.byobRequest?.respond(0)
     },

@@ -1,37 +1,53 @@
 import { partOf } from './names.js'
-import { ignore, within } from './waiting.js'
+import { sleep, whenEnded, within } from './waiting.js'
 
-const PATIENCE_MS = 5000
-const SETTLE_MS = 250
+const WORKER_STOP_TIMEOUT_MS = 5000
+const DATABASE_TIMEOUT_MS = 5000
+const SECOND_PASS_DELAY_MS = 250
 
 /** Waits, for a bounded time, until the scope's workers that pages were linked to have stopped. */
 export async function outliveWorkers(scope: string): Promise<void> {
-  const { held = [] } = await navigator.locks.query()
-  const signal = AbortSignal.timeout(PATIENCE_MS)
-  for (const { name, mode } of held) {
-    if (mode === 'exclusive' && partOf(scope, name)?.startsWith('alive:'))
-      await navigator.locks.request(name!, { mode: 'shared', signal }, ignore).catch(ignore)
+  const { held: heldLocks = [] } = await navigator.locks.query()
+  const timeout = AbortSignal.timeout(WORKER_STOP_TIMEOUT_MS)
+  for (const { name, mode } of heldLocks) {
+    const isHeldByWorker = mode === 'exclusive' && partOf(scope, name)?.startsWith('alive:')
+    if (isHeldByWorker) await waitForRelease(name!, timeout)
+  }
+}
+
+async function waitForRelease(lockName: string, timeout: AbortSignal): Promise<void> {
+  const releaseAtOnce = () => {}
+  try {
+    await navigator.locks.request(lockName, { mode: 'shared', signal: timeout }, releaseAtOnce)
+  } catch {
+    // The time is up. A worker that does not stop must not keep the data from being deleted.
   }
 }
 
 /** Deletes the caches and databases that Freshet keeps for one scope, and nothing else. */
 export async function erase(scope: string): Promise<void> {
-  const deleteAll = async () => {
-    // Each kind goes even if the other's storage is what broke.
-    const outcomes = await Promise.allSettled([
-      deleteCaches(scope),
-      within(deleteDatabases(scope), PATIENCE_MS),
-    ])
-    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason
+  // The second pass tries everything again, and reports what still fails.
+  await whenEnded(deleteAll(scope))
+  // The browser may finish a stopped worker's last writes after the first pass.
+  await sleep(SECOND_PASS_DELAY_MS)
+  await deleteAll(scope)
+}
+
+async function deleteAll(scope: string): Promise<void> {
+  // The caches are deleted even if IndexedDB is broken, and the other way round.
+  const outcomes = await Promise.allSettled([
+    deleteCaches(scope),
+    within(deleteDatabases(scope), DATABASE_TIMEOUT_MS),
+  ])
+  for (const outcome of outcomes) {
+    if (outcome.status === 'rejected') throw outcome.reason
   }
-  await deleteAll().catch(ignore)
-  // What a stopped worker had already asked of the browser may land after the first pass.
-  await new Promise(resolve => setTimeout(resolve, SETTLE_MS))
-  await deleteAll()
 }
 
 async function deleteCaches(scope: string): Promise<void> {
-  for (const name of await caches.keys()) if (partOf(scope, name)) await caches.delete(name)
+  for (const name of await caches.keys()) {
+    if (partOf(scope, name)) await caches.delete(name)
+  }
 }
 
 async function deleteDatabases(scope: string): Promise<void> {

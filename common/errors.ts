@@ -6,9 +6,8 @@ export class NetworkError extends TypeError {}
 
 /** `fetch` reports a network failure as a bare `TypeError`. Aborts and other errors pass unchanged. */
 export function asNetworkError(error: unknown): unknown {
-  return error instanceof TypeError && !(error instanceof NetworkError)
-    ? new NetworkError(error.message, { cause: error })
-    : error
+  if (!(error instanceof TypeError) || error instanceof NetworkError) return error
+  return new NetworkError(error.message, { cause: error })
 }
 
 /** A limit of `timeout()` ran out. Its name is that of the error from `AbortSignal.timeout`. */

@@ -9,12 +9,20 @@ export const withoutFragment = (url: string): string => url.split('#', 1)[0]!
 export function splitList(value: string | null | undefined): string[] {
   const members: string[] = []
   const text = value ?? ''
-  for (let start = 0, at = 0, quoted = false; start < text.length; at++) {
-    if (at >= text.length || (text[at] === ',' && !quoted)) {
-      members.push(text.slice(start, at).trim())
-      start = at + 1
-    } else if (text[at] === '"') quoted = !quoted
-    else if (text[at] === '\\' && quoted) at++
+  let start = 0
+  let isQuoted = false
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index]
+    if (character === '"') {
+      isQuoted = !isQuoted
+    } else if (character === '\\' && isQuoted) {
+      // Skips the escaped character.
+      index++
+    } else if (character === ',' && !isQuoted) {
+      members.push(text.slice(start, index).trim())
+      start = index + 1
+    }
   }
-  return members.filter(Boolean)
+  members.push(text.slice(start).trim())
+  return members.filter(member => member !== '')
 }

@@ -24,12 +24,13 @@ export type Interceptor = (request: Request, next: Next) => Promise<Response>
 
 /** Joins interceptors, outermost first, into one function that ends in `send`. Each `next` is given `fields`. */
 export function chain(interceptors: readonly Interceptor[], send: Next, fields?: object): Next {
-  return interceptors.reduceRight<Next>(
-    (next, interceptor) => async request => {
-      const response: unknown = await interceptor(request, Object.assign(next, fields))
+  function wrap(next: Next, interceptor: Interceptor): Next {
+    return async request => {
+      Object.assign(next, fields)
+      const response: unknown = await interceptor(request, next)
       if (response instanceof Response) return response
       throw new Error(`An interceptor must return a Response, not ${String(response)}`)
-    },
-    send,
-  )
+    }
+  }
+  return interceptors.reduceRight(wrap, send)
 }

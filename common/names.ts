@@ -5,5 +5,9 @@ export const nameOf = (scope: string, part: string): string => `freshet:${part}:
 export const listenerLock = (scope: string, type: string): string => nameOf(scope, `listening:${type}`)
 
 /** The part from which `nameOf` made a name for this scope, if it did. */
-export const partOf = (scope: string, name = ''): string | undefined =>
-  name.endsWith(`:${scope}`) ? /^freshet:([^/]+)$/.exec(name.slice(0, -scope.length - 1))?.[1] : undefined
+export function partOf(scope: string, name = ''): string | undefined {
+  const suffix = `:${scope}`
+  if (!name.endsWith(suffix)) return undefined
+  const withoutScope = name.slice(0, -suffix.length)
+  return /^freshet:([^/]+)$/.exec(withoutScope)?.[1]
+}

@@ -1,6 +1,6 @@
+import { discardBody } from './discard.js'
 import { isWrite } from './http.js'
 import { bodySource } from './rebuild.js'
-import { ignore } from './waiting.js'
 
 /** Whether the request's body is a stream, which can be sent only once. */
 export function isOneShot(request: Request): boolean {
@@ -9,11 +9,11 @@ export function isOneShot(request: Request): boolean {
   if (source) return source instanceof ReadableStream
   const copy = request.clone()
   try {
-    // Fetch refuses this mode to a body that came from a stream, and tells in no other way.
+    // The only way to tell that a body came from a stream is that `Request` refuses it the mode `no-cors`.
     new Request(copy, { method: 'POST', mode: 'no-cors', redirect: 'follow', cache: 'default' })
     return false
   } catch {
-    copy.body?.cancel().catch(ignore)
+    discardBody(copy.body)
     return true
   }
 }

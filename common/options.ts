@@ -1,10 +1,19 @@
 /** What an option must be, in words, and the test for it. */
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean]
 
+export function isValid(value: unknown, [, accepts]: Rule): boolean {
+  return accepts(value)
+}
+
+/** The same test, described in other words. */
+export function describedAs(expected: string, [, accepts]: Rule): Rule {
+  return [expected, accepts]
+}
+
 export const aBoolean: Rule = ['true or false', value => typeof value === 'boolean']
 export const aFunction: Rule = ['a function', value => typeof value === 'function']
 export const aString: Rule = ['a non-empty string', value => typeof value === 'string' && value !== '']
-export const aUrl: Rule = ['a URL', value => aString[1](value) || value instanceof URL]
+export const aUrl: Rule = ['a URL', value => isValid(value, aString) || value instanceof URL]
 export const anAmount: Rule = ['a number, zero or more', value => typeof value === 'number' && value >= 0]
 export const aLimit: Rule = ['a number above zero', value => typeof value === 'number' && value > 0]
 export const aDuration: Rule = [
@@ -36,8 +45,13 @@ export const anObject: Rule = [
 
 export function checkValue(name: string, value: unknown, [expected, accepts]: Rule): void {
   if (accepts(value)) return
-  const shown = typeof value === 'string' ? `"${value}"` : typeof value === 'function' ? 'a function' : value
-  throw new TypeError(`${name} must be ${expected}, not ${String(shown)}`)
+  throw new TypeError(`${name} must be ${expected}, not ${formatValue(value)}`)
+}
+
+function formatValue(value: unknown): string {
+  if (typeof value === 'string') return `"${value}"`
+  if (typeof value === 'function') return 'a function'
+  return String(value)
 }
 
 /** Throws a `TypeError` that names the first unknown, invalid or missing option. */

@@ -14,12 +14,13 @@ export function rebuild(
 ): Request {
   const { referrer, referrerPolicy } = request
   const rebuilt = new Request(request, { referrer, referrerPolicy, ...init })
-  // WebKit collects a signal from `AbortSignal.any` that only a request follows, and the abort is then lost.
+  // WebKit garbage-collects a signal from `AbortSignal.any` that only a request follows, and the abort is then
+  // lost. This reference keeps it alive.
   Object.assign(rebuilt.signal, { freshetFollows: [request.signal, init.signal] })
   return Object.assign(rebuilt, { freshetBody: source })
 }
 
-/** A twin to send, which leaves the request's own body unused. */
+/** A copy to send, which leaves the request's own body unused. */
 export const copyOf = (request: Request): Request => rebuild(request.clone(), {}, bodySource(request))
 
 /** The request's body, which stays unused. */

@@ -1,3 +1,4 @@
+import type { ReadChunk } from './chunks.js'
 import { asNetworkError } from './errors.js'
 import type { Bytes } from './protocol.js'
 import { respondOnDemand } from './response.js'
@@ -5,7 +6,7 @@ import { unlessAborted } from './waiting.js'
 
 export interface BodyWatcher {
   /** Runs around each read that the consumer asks for. `undefined` is the body's end. */
-  read?(read: () => Promise<Bytes | undefined>): Promise<Bytes | undefined>
+  read?(readChunk: ReadChunk): Promise<Bytes | undefined>
   /** The body has ended, failed or been cancelled, or there is none. It may be called more than once. */
   end?(): void
 }
@@ -17,7 +18,7 @@ export const isEventStream = ({ headers }: Response): boolean =>
   /^text\/event-stream\s*(;|$)/i.test(headers.get('content-type') ?? '')
 
 /**
- * The same response, with its body passing by a watcher.
+ * The same response, with a watcher that sees each read of its body.
  * @param body Stands in for the response's own body.
  */
 export function watchBody(
@@ -31,31 +32,35 @@ export function watchBody(
     return response
   }
   const reader = body.getReader()
-  async function read() {
+
+  async function readChunk(): Promise<Bytes | undefined> {
     try {
-      for (;;) {
-        const { value } = await unlessAborted(reader.read(), signal)
-        // A byte stream refuses empty chunks, and takes the buffer of the others away from their maker.
-        if (value?.length !== 0) return value?.slice()
+      while (true) {
+        const { value: chunk } = await unlessAborted(reader.read(), signal)
+        if (!chunk) return undefined
+        // A byte stream refuses an empty chunk. It detaches the buffer of any other, so it is given a copy.
+        if (chunk.length !== 0) return chunk.slice()
       }
     } catch (error) {
       throw signal.aborted ? signal.reason : asNetworkError(error)
     }
   }
-  return respondOnDemand(
-    response,
-    async () => {
-      let chunk: Bytes | undefined
-      try {
-        return (chunk = await (watcher.read ? watcher.read(read) : read()))
-      } finally {
-        if (!chunk) watcher.end?.()
-      }
-    },
-    reason => {
-      const cancelled = reader.cancel(reason)
-      watcher.end?.()
-      return cancelled
-    },
-  )
+
+  async function readThroughWatcher(): Promise<Bytes | undefined> {
+    let chunk: Bytes | undefined
+    try {
+      chunk = await (watcher.read ? watcher.read(readChunk) : readChunk())
+      return chunk
+    } finally {
+      if (!chunk) watcher.end?.()
+    }
+  }
+
+  function cancel(reason: unknown): Promise<void> {
+    const cancelled = reader.cancel(reason)
+    watcher.end?.()
+    return cancelled
+  }
+
+  return respondOnDemand(response, readThroughWatcher, cancel)
 }

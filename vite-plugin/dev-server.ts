@@ -53,7 +53,8 @@ export function serveWorker(
   server.middlewares.use((request, response, next) => {
     const [path] = (request.originalUrl ?? request.url ?? '').split('?', 1)
     if (path !== server.config.base + filename) return next()
-    ;(latest ??= rebuild()).then(({ outputs: [script] }) => {
+    latest ??= rebuild()
+    latest.then(({ outputs: [script] }) => {
       response.writeHead(200, {
         ...server.config.server.headers,
         'content-type': 'text/javascript',

@@ -1,39 +1,51 @@
 export type IsHidden = (name: string) => boolean
 
-const MARK = '[redacted]'
+const REDACTED = '[redacted]'
+const PAIR = /(?<=^|[?&#])([^=?&#]+)=[^&#]*/g
+/** A string, which may lack its closing quote, or a punctuation mark, or whatever is between those. */
+const JSON_TOKEN = /"(?:[^"\\]|\\.)*"?|[{}[\],:]|[^"{}[\],:]+/gs
 
 /** Hides the values of `name=value` pairs, in a URL or a form. */
-export const censorPairs = (text: string, isHidden: IsHidden): string =>
-  text.replace(/(?<=^|[?&#])([^=?&#]+)=[^&#]*/g, (pair, name: string) =>
-    isHidden([...new URLSearchParams(name).keys()][0] ?? name) ? `${name}=${MARK}` : pair,
-  )
+export function censorPairs(text: string, isHidden: IsHidden): string {
+  return text.replace(PAIR, (pair, encodedName: string) => {
+    const [name = encodedName] = new URLSearchParams(encodedName).keys()
+    return isHidden(name) ? `${encodedName}=${REDACTED}` : pair
+  })
+}
 
 /** Hides the values of members at any depth. It does not parse, as the text may have been cut short. */
 export function censorJson(text: string, isHidden: IsHidden): string {
   let shown = ''
-  let previous = ''
-  /** How deep inside a hidden value the scan is. */
-  let depth: number | undefined
-  for (const [token] of text.matchAll(/"(?:[^"\\]|\\.)*"?|[{}[\],:]|[^"{}[\],:]+/gs)) {
-    if (depth === 0 && (token === ',' || token === '}')) depth = undefined
-    if (depth === undefined) {
-      shown += token
-      if (token.startsWith('"')) previous = token.slice(1, -1)
-      if (token === ':' && isHidden(previous)) {
-        shown += `"${MARK}"`
-        depth = 0
-      }
-    } else if (token === '{' || token === '[') depth++
-    else if (token === '}' || token === ']') depth--
+  let lastString = ''
+  let isHiding = false
+  /** How many brackets are open inside the hidden value. */
+  let depth = 0
+  for (const [token] of text.matchAll(JSON_TOKEN)) {
+    const endsMember = depth === 0 && (token === ',' || token === '}')
+    if (endsMember) isHiding = false
+    if (isHiding) {
+      if (token === '{' || token === '[') depth++
+      if (token === '}' || token === ']') depth--
+      continue
+    }
+    shown += token
+    if (token.startsWith('"')) lastString = token.slice(1, -1)
+    if (token === ':' && isHidden(lastString)) {
+      shown += `"${REDACTED}"`
+      isHiding = true
+    }
   }
   return shown
 }
 
 export function censorHeaders(headers: Headers, isHidden: IsHidden): string[] {
   const lines: string[] = []
-  headers.forEach((value, name) => {
-    const holdsUrl = /location$|^referer$/.test(name)
-    lines.push(`${name}: ${isHidden(name) ? MARK : holdsUrl ? censorPairs(value, isHidden) : value}`)
-  })
+  headers.forEach((value, name) => lines.push(`${name}: ${censorHeader(name, value, isHidden)}`))
   return lines
+}
+
+function censorHeader(name: string, value: string, isHidden: IsHidden): string {
+  if (isHidden(name)) return REDACTED
+  const holdsUrl = /location$|^referer$/.test(name)
+  return holdsUrl ? censorPairs(value, isHidden) : value
 }

@@ -21,18 +21,20 @@ export function gzip(options: GzipOptions = {}): Interceptor {
   checkOptions('gzip', options, { minBytes: anAmount })
   const { minBytes = 1024 } = options
   return async (request, next) => {
-    const { method, mode, signal } = request
-    // These modes would drop the header and keep the compressed body.
-    const takesHeaders = mode !== 'no-cors' && mode !== 'navigate'
-    if (!isWrite(method) || !takesHeaders || request.headers.has('content-encoding') || isOneShot(request))
-      return next(request)
+    if (!canCompress(request)) return next(request)
     const plain = await bodyBlob(request)
     if (!plain.size || plain.size < minBytes) return next(request)
-    const body = await new Response(
-      plain.stream().pipeThrough(new CompressionStream('gzip'), { signal }),
-    ).blob()
+    const compressed = plain.stream().pipeThrough(new CompressionStream('gzip'), { signal: request.signal })
+    const body = await new Response(compressed).blob()
     const headers = new Headers(request.headers)
     headers.set('content-encoding', 'gzip')
     return next(rebuild(request, { headers, body }))
   }
+}
+
+function canCompress(request: Request): boolean {
+  if (!isWrite(request.method)) return false
+  // These modes would drop the header and keep the compressed body.
+  if (request.mode === 'no-cors' || request.mode === 'navigate') return false
+  return !request.headers.has('content-encoding') && !isOneShot(request)
 }

@@ -49,57 +49,72 @@ export function logging(options: LoggingOptions = {}): Interceptor {
     maxBodyBytes: aLimit,
   })
   const { level = 'basic', log = message => console.log(message), maxBodyBytes = 4096 } = options
-  const hidden = options.redact?.map(name => name.toLowerCase())
-  const isHidden = (name: string) => isSecret(name) || !!hidden?.includes(name.toLowerCase())
-  const linesOf = (headers: Headers) => (level === 'basic' ? [] : censorHeaders(headers, isHidden))
+  const hiddenNames = (options.redact ?? []).map(name => name.toLowerCase())
+  const isHidden = (name: string) => isSecret(name) || hiddenNames.includes(name.toLowerCase())
+  const headerLines = (headers: Headers) => (level === 'basic' ? [] : censorHeaders(headers, isHidden))
 
-  function textOf(bytes: Bytes, size: number, headers: Headers): string {
-    const text = new TextDecoder().decode(bytes.subarray(0, maxBodyBytes))
+  function formatBody(firstBytes: Bytes, totalBytes: number, headers: Headers): string {
+    const text = new TextDecoder().decode(firstBytes.subarray(0, maxBodyBytes))
     const isJson = /json/i.test(headers.get('content-type') ?? '') || /^\s*[{[]/.test(text)
-    return (isJson ? censorJson : censorPairs)(text, isHidden) + (size > maxBodyBytes ? '…' : '')
+    const censored = isJson ? censorJson(text, isHidden) : censorPairs(text, isHidden)
+    return totalBytes > maxBodyBytes ? `${censored}…` : censored
   }
 
-  async function requestBody(request: Request): Promise<string> {
-    if (!isText(request.headers) || request.headers.has('content-encoding') || isOneShot(request))
+  async function formatRequestBody(request: Request): Promise<string> {
+    if (!isText(request.headers) || request.headers.has('content-encoding') || isOneShot(request)) {
       return '(no text body)'
+    }
     const body = await bodyBlob(request)
-    const start = await body.slice(0, Math.min(body.size, maxBodyBytes)).arrayBuffer()
-    return textOf(new Uint8Array(start), body.size, request.headers)
+    const firstBytes = await body.slice(0, Math.min(body.size, maxBodyBytes)).arrayBuffer()
+    return formatBody(new Uint8Array(firstBytes), body.size, request.headers)
   }
 
   function withBodyLogged(response: Response, signal: AbortSignal, title: string): Response {
-    let start: number[] | undefined = []
-    let size = 0
-    const end = () => {
-      if (start?.length) log(`${title}\n${textOf(Uint8Array.from(start), size, response.headers)}`)
-      start = undefined
+    const firstBytes: number[] = []
+    let totalBytes = 0
+    let isLogged = false
+    function logOnce() {
+      if (isLogged) return
+      if (firstBytes.length > 0) {
+        const text = formatBody(Uint8Array.from(firstBytes), totalBytes, response.headers)
+        log(`${title}\n${text}`)
+      }
+      isLogged = true
+    }
+    function collect(chunk: Bytes) {
+      for (const byte of chunk.subarray(0, maxBodyBytes - totalBytes)) firstBytes.push(byte)
+      totalBytes += chunk.length
+      if (totalBytes > maxBodyBytes) logOnce()
     }
     return watchBody(response, signal, {
-      async read(read) {
-        const chunk = await read()
-        if (chunk && start) for (const byte of chunk.subarray(0, maxBodyBytes - size)) start.push(byte)
-        size += chunk?.length ?? 0
-        if (size > maxBodyBytes) end()
+      async read(readChunk) {
+        const chunk = await readChunk()
+        if (chunk && !isLogged) collect(chunk)
         return chunk
       },
-      end,
+      end: logOnce,
     })
   }
 
   return async (request, next) => {
-    const name = `${request.method} ${censorPairs(request.url, isHidden)}`
-    const body = level === 'body' && isWrite(request.method) ? [await requestBody(request)] : []
-    log([`--> ${name}`, ...linesOf(request.headers), ...body].join('\n'))
-    const start = performance.now()
-    const took = () => `(${Math.round(performance.now() - start)} ms)`
-    const response = await next(request).catch((error: unknown) => {
-      const cause = String(error).replaceAll(request.url, censorPairs(request.url, isHidden))
-      log(`<-- FAILED ${name} ${took()}: ${cause}`)
+    const censoredUrl = censorPairs(request.url, isHidden)
+    const name = `${request.method} ${censoredUrl}`
+    const logsBody = level === 'body' && isWrite(request.method)
+    const bodyLines = logsBody ? [await formatRequestBody(request)] : []
+    log([`--> ${name}`, ...headerLines(request.headers), ...bodyLines].join('\n'))
+
+    const startedAt = performance.now()
+    const elapsed = () => `(${Math.round(performance.now() - startedAt)} ms)`
+    let response: Response
+    try {
+      response = await next(request)
+    } catch (error) {
+      const cause = String(error).replaceAll(request.url, censoredUrl)
+      log(`<-- FAILED ${name} ${elapsed()}: ${cause}`)
       throw error
-    })
-    log([`<-- ${response.status} ${name} ${took()}`, ...linesOf(response.headers)].join('\n'))
-    return level === 'body' && isText(response.headers) && !isEventStream(response)
-      ? withBodyLogged(response, request.signal, `<-- BODY ${name}`)
-      : response
+    }
+    log([`<-- ${response.status} ${name} ${elapsed()}`, ...headerLines(response.headers)].join('\n'))
+    if (level !== 'body' || !isText(response.headers) || isEventStream(response)) return response
+    return withBodyLogged(response, request.signal, `<-- BODY ${name}`)
   }
 }
