@@ -39,7 +39,10 @@ export function cacheControl(directives: CacheControl): string {
   for (const [name] of entries(DURATIONS)) rules[name] = anAmount
   checkOptions('cacheControl', directives, rules)
 
-  const members = entries(FLAGS).flatMap(([name, token]) => (directives[name] ? [token] : []))
+  const members: string[] = []
+  for (const [name, token] of entries(FLAGS)) {
+    if (directives[name]) members.push(token)
+  }
   for (const [name, token] of entries(DURATIONS)) {
     const seconds = directives[name]
     if (name === 'maxStaleSeconds' && seconds === Infinity) members.push(token)
@@ -52,7 +55,9 @@ export function cacheControl(directives: CacheControl): string {
 export function parseCacheControl(header: string | null | undefined): CacheControl {
   const found = parseDirectives(header)
   const directives: CacheControl = {}
-  for (const [name, token] of entries(FLAGS)) if (found.has(token)) directives[name] = true
+  for (const [name, token] of entries(FLAGS)) {
+    if (found.has(token)) directives[name] = true
+  }
   for (const [name, token] of entries(DURATIONS)) {
     const argument = found.get(token)
     const seconds = name === 'maxStaleSeconds' && argument === '' ? Infinity : parseSeconds(argument)

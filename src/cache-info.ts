@@ -19,11 +19,7 @@ export interface CacheInfo {
  * from plain `fetch`. A response that Freshet did not handle counts as coming from the network.
  */
 export function cacheInfo(response: Response): CacheInfo {
-  const header = response.headers.get('cache-status') ?? ''
-  // Freshet's member is the last, as it is the cache nearest to the user (RFC 9211 §2). It ends in `detail`.
-  const member = header.slice(
-    header.lastIndexOf('Freshet;', header.lastIndexOf('; detail="', header.length - 11)),
-  )
+  const member = findFreshetMember(response.headers.get('cache-status') ?? '')
   const [, parameters = '', detail] = /^Freshet;([^"]*)detail="(.*)"$/.exec(member) ?? []
   const values = new URLSearchParams(parameters.replaceAll('; ', '&').trim())
   const networkStatus = detail === undefined ? response.status : values.get('fwd-status')
@@ -31,8 +27,16 @@ export function cacheInfo(response: Response): CacheInfo {
     source: (values.get('source') ?? 'network') as Source,
     stale: values.has('stale'),
     ageSeconds: Number(values.get('age')),
-    ...(networkStatus !== null && { networkStatus: +networkStatus }),
+    ...(networkStatus === null ? {} : { networkStatus: Number(networkStatus) }),
     shared: values.has('collapsed'),
     reason: detail?.replace(/\\(.)/g, '$1') ?? 'Freshet did not handle this response',
   }
+}
+
+/** Freshet's member is the last, as it is the cache nearest to the user (RFC 9211 §2). It ends in `detail`. */
+function findFreshetMember(header: string): string {
+  const detailMark = '; detail="'
+  // The search starts before the closing quote, as the detail's own text may end in `; detail=`.
+  const detailStart = header.lastIndexOf(detailMark, header.length - detailMark.length - 1)
+  return header.slice(header.lastIndexOf('Freshet;', detailStart))
 }

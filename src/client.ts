@@ -1,10 +1,11 @@
-import type { CallOptions } from '../common/call-options.js'
 import type { EventType, FreshetEvents } from '../common/events.js'
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
+import type { CallInit } from './calls/call-init.js'
 import type { Dispatcher } from './calls/dispatcher.js'
-import { checkNeeds, intercept } from './calls/intercept.js'
-import { createCache, createInspector, type ClientCache, type ClientInspector } from './client-cache.js'
+import { checkRequiredInterceptors, intercept } from './calls/intercept.js'
+import { createCache, type ClientCache } from './client-cache.js'
+import { createInspector, type ClientInspector } from './client-inspector.js'
 import { Link, type LinkState } from './link/link.js'
 import type { WorkerLocation } from './link/registration.js'
 import { Partition } from './partition.js'
@@ -25,14 +26,6 @@ export interface ClientOptions extends WorkerLocation, UpdateOptions {
    * @example createClient({ dispatcher: createDispatcher({ maxCallsPerHost: 2 }) })
    */
   dispatcher?: Dispatcher
-}
-
-export interface CallInit extends RequestInit, CallOptions {
-  /**
-   * Run around this call only, inside the client's own.
-   * @example client.fetch('/api/import', { method: 'POST', body, interceptors: [gzip()] })
-   */
-  interceptors?: Interceptor[]
 }
 
 export interface Client extends Updates {
@@ -69,33 +62,39 @@ export function createClient(options: ClientOptions = {}): Client {
     dispatcher: rules.madeBy('createDispatcher()', 'intercept'),
   })
   const { linkTimeoutMs = 3000, dispatcher } = options
-  const interceptors = (dispatcher ? [dispatcher.intercept] : []).concat(options.interceptors ?? [])
+  const interceptors = [...(options.interceptors ?? [])]
+  if (dispatcher) interceptors.unshift(dispatcher.intercept)
   const link = new Link(options, linkTimeoutMs)
   const subscriptions = new Subscriptions(link)
   const partition = new Partition(link, options, linkTimeoutMs)
   const transport = new Transport(link, subscriptions, partition)
   const idPrefix = Math.random().toString(36).slice(2, 10)
-  let calls = 0
+  let callCount = 0
 
   return {
     async fetch(input, init) {
-      const { forceTtlSeconds, priority, cache, signal, interceptors: own } = init ?? {}
-      if (forceTtlSeconds !== undefined)
+      const { forceTtlSeconds, priority, cache, signal, interceptors: callInterceptors } = init ?? {}
+      if (forceTtlSeconds !== undefined) {
         rules.checkValue('client.fetch: forceTtlSeconds', forceTtlSeconds, rules.anAmount)
-      if (own) rules.checkValue('client.fetch: interceptors', own, someInterceptors)
+      }
+      if (callInterceptors) rules.checkValue('client.fetch: interceptors', callInterceptors, someInterceptors)
+      // `Request` accepts `only-if-cached` in no other mode.
       const request = new Request(input, cache === 'only-if-cached' ? { ...init, mode: 'same-origin' } : init)
+      const canAbort = !!signal || input instanceof Request
+      callCount++
       const call = {
-        id: `${idPrefix}-${++calls}`,
+        id: `${idPrefix}-${callCount}`,
         attempt: 1,
         madeAt: link.now(),
         forceTtlSeconds,
         priority,
         request,
-        signal: signal || input instanceof Request ? request.signal : undefined,
+        signal: canAbort ? request.signal : undefined,
       }
-      if (own || interceptors.length)
-        return intercept(transport, interceptors.concat(own ?? []), call, { ...init })
-      if (init) checkNeeds(init)
+      if (callInterceptors || interceptors.length) {
+        return intercept(transport, interceptors.concat(callInterceptors ?? []), call, { ...init })
+      }
+      if (init) checkRequiredInterceptors(init)
       return transport.send(call)
     },
     ready: link.ready,

@@ -16,7 +16,7 @@ export type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from '.
 export type { Interceptor, Next } from '../common/interceptor.js'
 export { cacheControl, parseCacheControl, type CacheControl } from './cache-control.js'
 export { cacheInfo, type CacheInfo } from './cache-info.js'
-export { createClient, type CallInit, type Client, type ClientOptions } from './client.js'
+export { createClient, type Client, type ClientOptions } from './client.js'
 export type { LinkState } from './link/link.js'
 export { uninstall } from './link/uninstall.js'
 export { gzip, type GzipOptions } from '../common/interceptors/gzip.js'
@@ -28,6 +28,7 @@ export { readJson, type ReadJsonOptions } from './bodies/read-json.js'
 export { readText, type ReadTextOptions } from './bodies/read-text.js'
 export { shape, ValidationError } from './bodies/schema.js'
 export { createCall, type Call } from './calls/call.js'
+export type { CallInit } from './calls/call-init.js'
 export { deriveClient, type DeriveOptions } from './calls/derive.js'
 export {
   createDispatcher,

@@ -1,20 +1,17 @@
 import { discard } from '../common/discard.js'
 import type { PartitionChange, WorkerMessage } from '../common/protocol.js'
 import { rebuild } from '../common/rebuild.js'
-import { unlessAborted, within } from '../common/waiting.js'
+import { unlessAborted, whenEnded, within } from '../common/waiting.js'
 import type { Api } from './link/connection.js'
 import type { Link } from './link/link.js'
 import { scopeOf, type WorkerLocation } from './link/registration.js'
 import { confirmNoWorker } from './link/no-worker.js'
-import type { Attempt } from './transport/transport.js'
-
-/** Matches the `Cache-Status` of an answer from the runtime cache. */
-const FROM_STORE = /; age=\d+; source=(cache|revalidated);/
+import type { Attempt } from './transport/attempt.js'
 
 /** Passes `setPartition` on to the worker, and keeps this client from the cache until the worker has saved it. */
 export class Partition {
   /** How many times this client has set the partition. */
-  changes = 0
+  changeCount = 0
   readonly #link: Link
   readonly #location: WorkerLocation
   readonly #timeoutMs: number
@@ -28,11 +25,15 @@ export class Partition {
   }
 
   set(name: string | null, erase: boolean): Promise<void> {
-    const number = ++this.changes
-    const sent = this.#send({ name, erase, madeAt: this.#link.now(), id: `${Math.random()}` }, () => {
-      if (number === this.changes) this.#unconfirmed = undefined
-    })
-    this.#unconfirmed = within(Promise.allSettled([sent]), this.#timeoutMs)
+    this.changeCount++
+    const { changeCount } = this
+    const confirm = () => {
+      const isLatest = changeCount === this.changeCount
+      if (isLatest) this.#unconfirmed = undefined
+    }
+    const change = { name, erase, madeAt: this.#link.now(), id: String(Math.random()) }
+    const sent = this.#send(change, confirm)
+    this.#unconfirmed = within(whenEnded(sent), this.#timeoutMs)
     return sent
   }
 
@@ -42,15 +43,15 @@ export class Partition {
     send: (attempt: Attempt) => Promise<Result>,
   ): Promise<Result> {
     // A `keepalive` request is often a closing page's last act, and cannot wait.
-    if (this.#unconfirmed && !attempt.request.keepalive)
+    if (this.#unconfirmed && !attempt.request.keepalive) {
       await unlessAborted(this.#waitForChange(), attempt.signal)
-    const { changes } = this
-    const response = await send(
-      this.#unconfirmed ? { ...attempt, request: pastCache(attempt.request) } : attempt,
-    )
-    if (changes === this.changes || !FROM_STORE.test(response?.headers.get('cache-status') ?? ''))
-      return response
-    discard(response!)
+    }
+    const { changeCount } = this
+    const safeAttempt = this.#unconfirmed ? { ...attempt, request: bypassCache(attempt.request) } : attempt
+    const response = await send(safeAttempt)
+    const hasChanged = changeCount !== this.changeCount
+    if (!hasChanged || !response || !isFromStore(response)) return response
+    discard(response)
     return this.guard(attempt, send)
   }
 
@@ -60,11 +61,11 @@ export class Partition {
     if (this.#unconfirmed) {
       // A change that found no worker is sent again on the next connection.
       void this.#link.connect()
-      throw new Error(this.#link.reason ?? 'The worker has not confirmed the change of partition')
+      throw new Error(this.#link.downReason ?? 'The worker has not confirmed the change of partition')
     }
-    const { changes } = this
+    const { changeCount } = this
     const answer = await question()
-    return changes === this.changes ? answer : this.ask(question)
+    return changeCount === this.changeCount ? answer : this.ask(question)
   }
 
   async #waitForChange(): Promise<void> {
@@ -77,25 +78,26 @@ export class Partition {
   async #send(change: PartitionChange, confirm: () => void): Promise<void> {
     const link = this.#link
     const { name, erase, madeAt, id } = change
-    const tell = async (api: Api) => {
+    const sendChange = async (api: Api) => {
       let overtakenAt = await api.setPartition(name, erase, madeAt, id)
-      // A call from this page's future has overtaken nothing: the page's clock has been put back.
-      if (overtakenAt && overtakenAt > Date.now())
+      // If the other call's time is in the future, the clock has been put back, and this call is the later one.
+      if (overtakenAt && overtakenAt > Date.now()) {
         overtakenAt = await api.setPartition(name, erase, overtakenAt)
+      }
       confirm()
       return overtakenAt
     }
-    this.#post(change)
-    const reply = await link.order(tell)
+    this.#postToController(change)
+    const reply = await link.sendOrQueue(sendChange)
     if (reply?.value) throw new Error('A later call of setPartition has overtaken this one')
     if (reply) return
-    if (!link.ended) throw new Error(link.reason ?? 'The worker kept stopping')
-    if (!link.isSwitchedOff) await confirmNoWorker(this.#location, link.reason, this.#timeoutMs)
+    if (!link.hasEnded) throw new Error(link.failureReason)
+    if (!link.isSwitchedOff) await confirmNoWorker(this.#location, link.downReason, this.#timeoutMs)
     confirm()
   }
 
-  /** An app may leave the page in this same task, before a stopped worker could be linked to. */
-  #post(change: PartitionChange): void {
+  /** Sends a copy at once, as the app may leave the page before the link to a stopped worker is up again. */
+  #postToController(change: PartitionChange): void {
     try {
       const message: WorkerMessage = { freshet: 'partition', scope: scopeOf(this.#location), change }
       navigator.serviceWorker.controller?.postMessage(message)
@@ -105,9 +107,15 @@ export class Partition {
   }
 }
 
+/** Whether the answer came from the runtime cache. */
+function isFromStore({ headers }: Response): boolean {
+  return /; age=\d+; source=(cache|revalidated);/.test(headers.get('cache-status') ?? '')
+}
+
 /** The request, made so that the worker neither serves nor stores it. */
-function pastCache(request: Request): Request {
-  // Of these, one must not reach the network, and the browser gives the other the mode `no-store` by itself.
+function bypassCache(request: Request): Request {
+  // The mode `no-store` would let an `only-if-cached` request reach the network. And it would say nothing on
+  // a request with `If-Range`, to which the browser gives that mode by itself.
   const needsHeader = request.cache === 'only-if-cached' || request.headers.has('if-range')
   if (!needsHeader) return rebuild(request, { cache: 'no-store' })
   return rebuild(request, { headers: [...request.headers, ['cache-control', 'no-store']] })

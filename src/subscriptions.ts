@@ -1,10 +1,15 @@
 import { eventTypes, type EventType, type FreshetEvent, type FreshetEvents } from '../common/events.js'
+import { withoutFragment } from '../common/http.js'
 import { listenerLock, nameOf } from '../common/names.js'
 import { aFunction, checkValue, oneOf } from '../common/options.js'
-import { ignore } from '../common/waiting.js'
 import type { Link } from './link/link.js'
 
 type Listener = (event: FreshetEvent) => void
+
+interface Subscription {
+  type: EventType
+  listener: Listener
+}
 
 /**
  * The page's event listeners. Events arrive on a `BroadcastChannel`, and the page holds a Web Lock for
@@ -12,13 +17,14 @@ type Listener = (event: FreshetEvent) => void
  */
 export class Subscriptions {
   /** An event that still holds, and so is repeated to each new listener. */
-  standing: FreshetEvent | undefined
+  stickyEvent: FreshetEvent | undefined
   readonly #link: Link
-  readonly #listeners = new Set<{ type: EventType; listener: Listener }>()
+  readonly #subscriptions = new Set<Subscription>()
+  /** The function that releases the lock, for each type that has one. */
   readonly #locks = new Map<EventType, () => void>()
   #channel: BroadcastChannel | undefined
   #scope: string | undefined
-  #hidden = false
+  #isPageHidden = false
 
   constructor(link: Link) {
     this.#link = link
@@ -29,7 +35,7 @@ export class Subscriptions {
       // A page that holds a lock cannot enter the back/forward cache.
       for (const type of ['pagehide', 'pageshow']) {
         addEventListener(type, () => {
-          this.#hidden = type === 'pagehide'
+          this.#isPageHidden = type === 'pagehide'
           this.#sync()
         })
       }
@@ -40,53 +46,103 @@ export class Subscriptions {
     checkValue('client.on: type', type, oneOf(...eventTypes))
     checkValue('client.on: listener', listener, aFunction)
     const subscription = { type, listener: listener as Listener }
-    this.#listeners.add(subscription)
+    this.#subscriptions.add(subscription)
     this.#sync()
-    const { standing } = this
-    if (standing) queueMicrotask(() => this.dispatch(standing, subscription))
+    const { stickyEvent } = this
+    if (stickyEvent) {
+      queueMicrotask(() => {
+        if (this.#subscriptions.has(subscription)) deliver(stickyEvent, subscription)
+      })
+    }
     return () => {
-      this.#listeners.delete(subscription)
+      this.#subscriptions.delete(subscription)
       this.#sync()
     }
   }
 
-  /** Hands an event to this page's listeners, or to one of them. */
-  dispatch(event: FreshetEvent, only?: object): void {
-    for (const subscription of this.#listeners) {
-      const { type, listener } = subscription
-      try {
-        if (type === event.type && subscription === (only ?? subscription)) listener(event)
-      } catch (error) {
-        console.error(error)
-      }
-    }
+  /** Hands an event to this page's listeners. */
+  dispatch(event: FreshetEvent): void {
+    for (const subscription of this.#subscriptions) deliver(event, subscription)
   }
 
+  /** Tells this page's listeners of a fault that the worker cannot report itself. */
+  reportCacheError(consequence: string, error: unknown, url = ''): void {
+    const { name, message } = error instanceof Error ? error : new Error(String(error))
+    this.dispatch({
+      type: 'cacheError',
+      url: withoutFragment(url),
+      time: Date.now(),
+      cause: name,
+      reason: `${consequence}: ${message}`,
+    })
+  }
+
+  /** Makes the locks and the channel match the listeners. */
   #sync(): void {
     const scope = this.#scope
     if (!scope) return
-    const wanted = new Set(this.#hidden ? [] : Array.from(this.#listeners, ({ type }) => type))
+    const active = this.#isPageHidden ? [] : [...this.#subscriptions]
+    const wantedTypes = new Set(active.map(({ type }) => type))
     for (const [type, release] of this.#locks) {
-      if (!wanted.has(type) && this.#locks.delete(type)) release()
+      if (wantedTypes.has(type)) continue
+      this.#locks.delete(type)
+      release()
     }
-    for (const type of wanted) {
-      if (this.#locks.has(type)) continue
-      const released = new Promise<void>(release => this.#locks.set(type, release))
-      const announce = () => void this.#link.order(api => api.listen(type)).catch(ignore)
-      // Once now, ahead of the next call, and once with the lock, in case the worker looked in between.
-      announce()
-      navigator.locks
-        .request(listenerLock(scope, type), { mode: 'shared' }, () => (announce(), released))
-        .catch(ignore)
+    for (const type of wantedTypes) {
+      if (!this.#locks.has(type)) void this.#holdLock(scope, type)
     }
-    if (!wanted.size) {
-      this.#channel?.close()
-      this.#channel = undefined
-    } else if (!this.#channel) {
-      this.#channel = new BroadcastChannel(nameOf(scope, 'events'))
-      this.#channel.onmessage = ({ data }: MessageEvent<string>) => {
-        for (const event of JSON.parse(data) as FreshetEvent[]) this.dispatch(event)
+    if (wantedTypes.size > 0) this.#openChannel(scope)
+    else this.#closeChannel()
+  }
+
+  async #holdLock(scope: string, type: EventType): Promise<void> {
+    const released = new Promise<void>(release => this.#locks.set(type, release))
+    // The worker is told now, ahead of the next call, and again with the lock, in case it read the locks in between.
+    this.#tellWorker(type)
+    try {
+      await navigator.locks.request(listenerLock(scope, type), { mode: 'shared' }, () => {
+        this.#tellWorker(type)
+        return released
+      })
+    } catch (error) {
+      this.#reportLostEvents(type, error)
+    }
+  }
+
+  #tellWorker(type: EventType): void {
+    void this.#link.sendOrQueue(async api => {
+      try {
+        await api.listen(type)
+      } catch (error) {
+        this.#reportLostEvents(type, error)
       }
+    })
+  }
+
+  #reportLostEvents(type: EventType, error: unknown): void {
+    // Nothing is lost if the listeners have gone meanwhile, or the page is being left.
+    if (this.#locks.has(type)) this.reportCacheError(`This page may miss ${type} events`, error)
+  }
+
+  #openChannel(scope: string): void {
+    if (this.#channel) return
+    this.#channel = new BroadcastChannel(nameOf(scope, 'events'))
+    this.#channel.onmessage = ({ data }: MessageEvent<string>) => {
+      for (const event of JSON.parse(data) as FreshetEvent[]) this.dispatch(event)
     }
+  }
+
+  #closeChannel(): void {
+    this.#channel?.close()
+    this.#channel = undefined
+  }
+}
+
+function deliver(event: FreshetEvent, { type, listener }: Subscription): void {
+  if (type !== event.type) return
+  try {
+    listener(event)
+  } catch (error) {
+    console.error(error)
   }
 }

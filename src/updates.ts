@@ -1,7 +1,7 @@
 import { aBoolean, checkOptions, type Rule } from '../common/options.js'
 import type { WorkerMessage } from '../common/protocol.js'
-import { ignore } from '../common/waiting.js'
 import type { Link } from './link/link.js'
+import { nextStateChange } from './link/state-change.js'
 import type { Subscriptions } from './subscriptions.js'
 
 export interface UpdateOptions {
@@ -32,35 +32,24 @@ export function createUpdates(link: Link, subscriptions: Subscriptions, options:
   const { registration } = link
   let isApplied = false
 
+  function reportState({ state, scriptURL: url }: ServiceWorker) {
+    const fields = { url, time: Date.now(), reason: `a new worker is ${state}` }
+    if (state === 'installed') {
+      const event = { ...fields, type: 'updateReady' } as const
+      subscriptions.stickyEvent = event
+      subscriptions.dispatch(event)
+    } else if (state === 'activated') {
+      isApplied = true
+      subscriptions.stickyEvent = undefined
+      subscriptions.dispatch({ ...fields, type: 'updateApplied' })
+    }
+  }
+
   void registration.then(found => {
     if (!found) return
-    const watch = (worker: ServiceWorker | null) => {
-      // A first install replaces nothing.
-      if (!worker || !(found.active ?? (found.waiting !== worker && found.waiting))) return
-      const report = () => {
-        const { state, scriptURL: url } = worker
-        const event = { url, time: Date.now(), reason: `a new worker is ${state}` }
-        if (state === 'installed') {
-          subscriptions.dispatch((subscriptions.standing = { ...event, type: 'updateReady' }))
-        } else if (state === 'activated') {
-          isApplied = true
-          subscriptions.standing = undefined
-          subscriptions.dispatch({ ...event, type: 'updateApplied' })
-        }
-      }
-      worker.addEventListener('statechange', report)
-      report()
-    }
-    const seen = new WeakSet<ServiceWorker>()
-    const look = () => {
-      for (const worker of [found.waiting, found.installing]) {
-        if (worker && !seen.has(worker) && seen.add(worker)) watch(worker)
-      }
-    }
-    look()
-    found.addEventListener('updatefound', look)
+    watchUpdates(found, reportState)
     document.addEventListener('visibilitychange', () => {
-      if (!document.hidden && options.checkOnVisible !== false) found.update().catch(ignore)
+      if (!document.hidden && options.checkOnVisible !== false) void checkForUpdate(found)
     })
   })
 
@@ -69,14 +58,51 @@ export function createUpdates(link: Link, subscriptions: Subscriptions, options:
     async applyUpdate(applyOptions = {}) {
       checkOptions('client.applyUpdate', applyOptions, { reload: aBoolean })
       const found = await registration
-      // A still newer worker may replace the waiting one before it has taken over.
-      for (let worker; found?.active && (worker = found.waiting ?? found.active).state !== 'activated';) {
-        if (worker.state === 'redundant') break
-        worker.postMessage({ type: 'SKIP_WAITING' } satisfies WorkerMessage)
-        await new Promise(changed => worker!.addEventListener('statechange', changed))
-      }
+      if (found) await activateWaitingWorker(found)
       if (isApplied && applyOptions.reload !== false) location.reload()
       return isApplied
     },
+  }
+}
+
+/** Calls `onState` for each worker that is to replace another: when it is found, and when its state changes. */
+function watchUpdates(
+  registration: ServiceWorkerRegistration,
+  onState: (worker: ServiceWorker) => void,
+): void {
+  const seen = new WeakSet<ServiceWorker>()
+  function watchNewWorkers() {
+    for (const worker of [registration.waiting, registration.installing]) {
+      if (!worker || seen.has(worker)) continue
+      seen.add(worker)
+      if (isFirstInstall(worker, registration)) continue
+      worker.addEventListener('statechange', () => onState(worker))
+      onState(worker)
+    }
+  }
+  watchNewWorkers()
+  registration.addEventListener('updatefound', watchNewWorkers)
+}
+
+function isFirstInstall(worker: ServiceWorker, { active, waiting }: ServiceWorkerRegistration): boolean {
+  if (active) return false
+  return !waiting || waiting === worker
+}
+
+async function checkForUpdate(registration: ServiceWorkerRegistration): Promise<void> {
+  try {
+    await registration.update()
+  } catch {
+    // The check fails whenever the device is offline. The current worker goes on, and the next check tries again.
+  }
+}
+
+async function activateWaitingWorker(registration: ServiceWorkerRegistration): Promise<void> {
+  // A still newer worker may replace the waiting one before it has taken over.
+  while (registration.active) {
+    const worker = registration.waiting ?? registration.active
+    if (worker.state === 'activated' || worker.state === 'redundant') return
+    worker.postMessage({ type: 'SKIP_WAITING' } satisfies WorkerMessage)
+    await nextStateChange(worker)
   }
 }

@@ -4,6 +4,7 @@ import {
   aString,
   checkOptions,
   checkValue,
+  isValid,
   oneOf,
   type Rule,
 } from '../../common/options.js'
@@ -43,6 +44,12 @@ const aBody: Rule = [
   'a string, a number, a boolean, a Blob or null',
   value => value === null || value instanceof Blob || ['string', 'number', 'boolean'].includes(typeof value),
 ]
+const aPartOrNull: Rule = [
+  'an object or null',
+  part => part === null || part === undefined || isValid(part, anObject),
+]
+const noName: Rule = ['left out, as only form-data names its parts', () => false]
+const someHeaders: Rule = ['a plain object', value => isValid(value, anObject) && !(value instanceof Headers)]
 const aHeaderName: Rule = ['a token', value => /^[\w!#$%&'*+.^`|~-]+$/.test(value as string)]
 const aHeaderValue: Rule = ['one line of text', value => typeof value === 'string' && !/[\r\n\0]/.test(value)]
 
@@ -54,21 +61,17 @@ export function multipartBody(
   parts: readonly (Part | null | undefined)[],
   options: MultipartOptions = {},
 ): Blob {
-  checkValue(
-    'multipartBody: the parts',
-    parts,
-    aListOf(['an object or null', part => part == null || anObject[1](part)]),
-  )
+  checkValue('multipartBody: the parts', parts, aListOf(aPartOrNull))
   checkOptions('multipartBody', options, { subtype: oneOf('form-data', 'mixed', 'alternative') })
   const { subtype = 'form-data' } = options
-  // In lower case, to which a `Blob` turns its type.
+  // A `Blob` turns its type to lower case, so the boundary must have no capitals.
   const random = Array.from(crypto.getRandomValues(new Uint32Array(4)), word =>
     word.toString(16).padStart(8, '0'),
   )
   const boundary = `freshet-${random.join('')}`
   const pieces = parts.flatMap((part, index) => {
     if (!part) return []
-    const head = headOf(`multipartBody: part ${index}`, part, subtype === 'form-data')
+    const head = formatPartHeaders(`multipartBody: part ${index}`, part, subtype)
     const { body } = part
     if (body === null || body === undefined) return []
     return [`--${boundary}\r\n${head}\r\n`, body instanceof Blob ? body : String(body), '\r\n']
@@ -76,21 +79,17 @@ export function multipartBody(
   return new Blob([...pieces, `--${boundary}--\r\n`], { type: `multipart/${subtype}; boundary=${boundary}` })
 }
 
-function headOf(owner: string, part: Part, isForm: boolean): string {
-  const rules = {
-    name: isForm ? aString : (['left out, as only form-data names its parts', () => false] as const),
-    body: aBody,
-    filename: aString,
-    headers: ['a plain object', value => anObject[1](value) && !(value instanceof Headers)] satisfies Rule,
-  }
+function formatPartHeaders(owner: string, part: Part, subtype: MultipartOptions['subtype']): string {
+  const isForm = subtype === 'form-data'
+  const rules = { name: isForm ? aString : noName, body: aBody, filename: aString, headers: someHeaders }
   checkOptions(owner, part, rules, isForm ? ['name'] : [])
   const { name, body, filename = body instanceof File ? body.name : undefined } = part
   const headers = new Map<string, string>()
   const set = (header: string, value: string) => headers.set(header.toLowerCase(), `${header}: ${value}\r\n`)
 
-  const file = filename === undefined ? '' : `; filename=${quote(filename)}`
-  if (isForm || file)
-    set('Content-Disposition', (isForm ? `form-data; name=${quote(name!)}` : 'attachment') + file)
+  const filenameParameter = filename === undefined ? '' : `; filename=${quote(filename)}`
+  if (isForm) set('Content-Disposition', `form-data; name=${quote(name!)}${filenameParameter}`)
+  else if (filenameParameter) set('Content-Disposition', `attachment${filenameParameter}`)
   if (body instanceof Blob) set('Content-Type', body.type || 'application/octet-stream')
   // Outside a form, a part with no type is US-ASCII (RFC 2046 §5.1).
   else if (!isForm) set('Content-Type', 'text/plain; charset=utf-8')
@@ -102,5 +101,11 @@ function headOf(owner: string, part: Part, isForm: boolean): string {
   return [...headers.values()].join('')
 }
 
-/** As browsers do it, in UTF-8. They leave a backslash alone, and to most parsers a last one escapes the closing quote. */
-const quote = (text: string) => `"${text.replace(/["\r\n\0]/g, encodeURIComponent).replaceAll('\\', '\\\\')}"`
+/**
+ * Quotes a name as browsers do, in UTF-8, but also escapes backslashes. Browsers leave those alone, and most
+ * parsers take one at the end for an escape of the closing quote.
+ */
+function quote(text: string): string {
+  const escaped = text.replace(/["\r\n\0]/g, encodeURIComponent).replaceAll('\\', '\\\\')
+  return `"${escaped}"`
+}

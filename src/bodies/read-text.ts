@@ -16,13 +16,12 @@ export interface ReadTextOptions {
  */
 export async function readText(response: Response, options: ReadTextOptions = {}): Promise<string> {
   checkOptions('readText', options, { charset: aString })
-  if (response.bodyUsed || response.body?.locked)
+  if (response.bodyUsed || response.body?.locked) {
     throw new TypeError(`The body of ${urlOf(response)} has been read already`)
-  const buffer = await response.arrayBuffer().catch((error: unknown) => {
-    throw asNetworkError(error)
-  })
-  const bytes = new Uint8Array(buffer)
-  const charset = markedCharset(bytes) ?? declaredCharset(response.headers) ?? options.charset ?? 'utf-8'
+  }
+  const bytes = await readBytes(response)
+  const charset =
+    byteOrderMarkCharset(bytes) ?? declaredCharset(response.headers) ?? options.charset ?? 'utf-8'
   let decoder
   try {
     decoder = new TextDecoder(charset)
@@ -32,7 +31,15 @@ export async function readText(response: Response, options: ReadTextOptions = {}
   return decoder.decode(bytes)
 }
 
-function markedCharset([first, second, third]: Uint8Array): string | undefined {
+async function readBytes(response: Response): Promise<Uint8Array> {
+  try {
+    return new Uint8Array(await response.arrayBuffer())
+  } catch (error) {
+    throw asNetworkError(error)
+  }
+}
+
+function byteOrderMarkCharset([first, second, third]: Uint8Array): string | undefined {
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8'
   if (first === 0xfe && second === 0xff) return 'utf-16be'
   if (first === 0xff && second === 0xfe) return 'utf-16le'

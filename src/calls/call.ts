@@ -1,5 +1,5 @@
-import { ignore } from '../../common/waiting.js'
-import type { CallInit, Client } from '../client.js'
+import type { Client } from '../client.js'
+import type { CallInit } from './call-init.js'
 
 /** A request that is ready to be sent, once. */
 export interface Call {
@@ -29,7 +29,7 @@ export function createCall(
 ): Call {
   const options = { ...init }
   const isStream = options.body instanceof ReadableStream
-  const target = () => (input instanceof Request ? input.clone() : input)
+  const request = input instanceof Request ? input : undefined
   const controller = new AbortController()
   let executed = false
   return {
@@ -43,16 +43,13 @@ export function createCall(
     async execute() {
       if (executed) throw new Error('This call has been executed already. Use clone() to send it again')
       executed = true
-      const own = options.signal === undefined && input instanceof Request ? input.signal : options.signal
-      const signal = own ? AbortSignal.any([own, controller.signal]) : controller.signal
-      // Without a listener, WebKit may collect the combined signal while the body is still being read.
-      signal.addEventListener('abort', ignore)
+      const callerSignal = options.signal === undefined ? request?.signal : options.signal
+      const signal = callerSignal ? AbortSignal.any([callerSignal, controller.signal]) : controller.signal
+      preventGarbageCollection(signal)
+      if (!request) return client.fetch(input, { ...options, signal })
       // Any option makes a `Request` forget its referrer.
-      const referral = input instanceof Request && {
-        referrer: input.referrer,
-        referrerPolicy: input.referrerPolicy,
-      }
-      return client.fetch(target(), { ...referral, ...options, signal })
+      const { referrer, referrerPolicy } = request
+      return client.fetch(request.clone(), { referrer, referrerPolicy, ...options, signal })
     },
     cancel: () => controller.abort(),
     clone() {
@@ -60,4 +57,9 @@ export function createCall(
       return createCall(client, input, options)
     },
   }
+}
+
+/** Without a listener, WebKit may collect a signal from `AbortSignal.any` while the body is still being read. */
+function preventGarbageCollection(signal: AbortSignal): void {
+  signal.addEventListener('abort', () => {})
 }

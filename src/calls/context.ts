@@ -1,4 +1,3 @@
-import type { CallOptions } from '../../common/call-options.js'
 import type { Interceptor, Next } from '../../common/interceptor.js'
 
 /** What the built-in parts of the call layer share about one call. */
@@ -8,7 +7,7 @@ export interface CallContext {
   /** Run around each attempt, inside every application interceptor. Their `next` is an `AttemptNext`. */
   readonly aroundAttempt: Partial<Record<'dispatcher' | 'timeout', Interceptor>>
   attempts: number
-  /** The `next` of the interceptor of that name that acts on the options. */
+  /** A call may pass several `timeout()` or `progress()`. These hold the `next` of the one that is in charge. */
   timeout?: Next
   progress?: Next
   /** Sends a write from the page. Its `next` is the browser's `fetch`. */
@@ -19,14 +18,6 @@ export interface AttemptNext extends Next {
   /** The response, if the cache has one that takes no network request. */
   probe(request: Request): Promise<Response | undefined>
 }
-
-/** The options that do nothing without an interceptor, and its name. */
-export const NEEDS = {
-  timeoutMs: 'timeout',
-  readTimeoutMs: 'timeout',
-  onUploadProgress: 'progress',
-  onDownloadProgress: 'progress',
-} satisfies { [Option in keyof CallOptions]: keyof CallContext }
 
 /** `undefined` where an interceptor is run by something other than a client. */
 export const contextOf = (next: Next & { context?: CallContext }): CallContext | undefined => next.context

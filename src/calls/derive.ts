@@ -5,12 +5,14 @@ import {
   aUrl,
   checkOptions,
   checkValue,
+  isValid,
   madeBy,
   oneOf,
   type Rule,
 } from '../../common/options.js'
-import type { CallInit, Client } from '../client.js'
+import type { Client } from '../client.js'
 import { timeoutRules } from '../interceptors/timeout.js'
+import type { CallInit } from './call-init.js'
 
 export interface DeriveOptions {
   /**
@@ -55,6 +57,10 @@ export interface DeriveOptions {
   redirect?: RequestRedirect
 }
 
+const aBaseUrl: Rule = [
+  'a URL with no query or fragment',
+  value => isValid(value, aUrl) && !/[?#]/.test(String(value)),
+]
 const someHeaders: Rule = [
   'an object, a list of pairs or Headers',
   value => typeof value === 'object' && !!value,
@@ -67,7 +73,7 @@ const someHeaders: Rule = [
 export function deriveClient(parent: Client, options: DeriveOptions): Client {
   checkValue('deriveClient: the parent', parent, madeBy('createClient()', 'fetch'))
   checkOptions('deriveClient', options, {
-    baseUrl: ['a URL with no query or fragment', value => aUrl[1](value) && !/[?#]/.test(String(value))],
+    baseUrl: aBaseUrl,
     headers: someHeaders,
     interceptors: aListOf(aFunction),
     tags: ['an array', Array.isArray],
@@ -85,8 +91,8 @@ export function deriveClient(parent: Client, options: DeriveOptions): Client {
       const request = input instanceof Request ? input : undefined
       const target = typeof input === 'string' && base ? join(base, input) : input
       const headers = new Headers(init?.headers ?? request?.headers)
-      if (!base || originOf(request?.url ?? String(target)) === originOf(base))
-        for (const [name, value] of defaultHeaders) if (!headers.has(name)) headers.set(name, value)
+      const getsDefaultHeaders = !base || originOf(request?.url ?? String(target)) === originOf(base)
+      if (getsDefaultHeaders) addMissingHeaders(headers, defaultHeaders)
       const defaults: CallInit = request
         ? { referrer: request.referrer, referrerPolicy: request.referrerPolicy }
         : { credentials, redirect }
@@ -104,9 +110,18 @@ export function deriveClient(parent: Client, options: DeriveOptions): Client {
   }
 }
 
+function addMissingHeaders(headers: Headers, defaults: Headers): void {
+  for (const [name, value] of defaults) {
+    if (!headers.has(name)) headers.set(name, value)
+  }
+}
+
 function join(base: string, url: string): string {
-  if (/^([a-z][a-z\d+.-]*:|\/\/)/i.test(url)) return url
-  return /^([?#]|$)/.test(url) ? base + url : `${base.replace(/\/$/, '')}/${url.replace(/^\//, '')}`
+  const isAbsolute = /^([a-z][a-z\d+.-]*:|\/\/)/i.test(url)
+  if (isAbsolute) return url
+  const hasNoPath = /^([?#]|$)/.test(url)
+  if (hasNoPath) return base + url
+  return `${base.replace(/\/$/, '')}/${url.replace(/^\//, '')}`
 }
 
 const originOf = (url: string) =>

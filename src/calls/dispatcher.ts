@@ -4,7 +4,7 @@ import { checkOptions, checkValue, oneOf, type Rule } from '../../common/options
 import { unlessAborted } from '../../common/waiting.js'
 import { watchBody } from '../../common/watch-body.js'
 import { contextOf, type AttemptNext } from './context.js'
-import { Queue, type Ticket } from './queue.js'
+import { Queue, type QueueItem } from './queue.js'
 import { holdSlot } from './slot.js'
 
 export interface DispatcherOptions {
@@ -54,7 +54,7 @@ export interface Dispatcher {
 
 type OpenCall = Pick<DispatchedCall, 'priority' | 'tags' | 'cancel'>
 
-interface Entry extends Ticket {
+interface QueuedAttempt extends QueueItem {
   readonly call: DispatchedCall
   /** Has the attempt look again whether it has a slot, or else whether the cache can answer it. */
   wake(): void
@@ -72,62 +72,74 @@ const aCount: Rule = [
 export function createDispatcher(options: DispatcherOptions = {}): Dispatcher {
   checkOptions('createDispatcher', options, { maxCalls: aCount, maxCallsPerHost: aCount })
   const { maxCalls = 64, maxCallsPerHost = 5 } = options
-  const queue = new Queue<Entry>({ maxCalls, maxCallsPerHost })
-  const open = new Set<OpenCall>()
-  const abandoned = new FinalizationRegistry<OpenCall>(call => open.delete(call) && call.cancel())
-  const idlers: (() => void)[] = []
+  const queue = new Queue<QueuedAttempt>({ maxCalls, maxCallsPerHost })
+  const openCalls = new Set<OpenCall>()
+  const abandonedCalls = new FinalizationRegistry<OpenCall>(call => {
+    const wasOpen = openCalls.delete(call)
+    if (wasOpen) call.cancel()
+  })
+  const idleWaiters: (() => void)[] = []
   let awaitingResponse = 0
 
-  function noteIdle() {
-    if (!awaitingResponse && !queue.running.size) for (const resolve of idlers.splice(0)) resolve()
+  function resolveIfIdle() {
+    if (awaitingResponse > 0 || queue.running.size > 0) return
+    for (const resolve of idleWaiters.splice(0)) resolve()
+  }
+
+  function wakeAttemptsFor(url: string) {
+    for (const attempt of queue.waiting) {
+      if (attempt.call.url === url) attempt.wake()
+    }
   }
 
   function setLimit(name: keyof DispatcherOptions, value: number) {
     checkValue(`dispatcher.${name}`, value, aCount)
     queue.limits[name] = value
-    queue.promote()
+    queue.fillSlots()
   }
 
   async function dispatch(owner: OpenCall, request: Request, next: AttemptNext): Promise<Response> {
     const { method, signal } = request
     const url = withoutFragment(request.url)
     signal.throwIfAborted()
-    const entry: Entry = {
+    const attempt: QueuedAttempt = {
       call: { ...owner, url, method },
       host: new URL(url).host,
       priority: owner.priority,
-      start: () => entry.wake(),
+      start: () => attempt.wake(),
       wake() {},
     }
-    const leave = () => {
-      signal.removeEventListener('abort', leave)
-      const hadSlot = queue.running.has(entry)
-      queue.leave(entry)
+    const leaveQueue = () => {
+      signal.removeEventListener('abort', leaveQueue)
+      const hadSlot = queue.running.has(attempt)
+      queue.remove(attempt)
       // What this call fetched may now answer others.
-      if (hadSlot) for (const other of queue.waiting) if (other.call.url === url) other.wake()
-      noteIdle()
+      if (hadSlot) wakeAttemptsFor(url)
+      resolveIfIdle()
     }
-    signal.addEventListener('abort', leave)
+    signal.addEventListener('abort', leaveQueue)
     // The place in line is taken first, as probes may come back in any order.
-    queue.enter(entry)
+    queue.add(attempt)
     try {
-      while (!queue.running.has(entry)) {
-        const woken = new Promise<void>(resolve => (entry.wake = resolve))
+      while (!queue.running.has(attempt)) {
+        const woken = new Promise<void>(resolve => {
+          attempt.wake = resolve
+        })
         const hit = await next.probe(request)
         if (hit) {
-          leave()
+          leaveQueue()
           return hit
         }
         await unlessAborted(woken, signal)
       }
-      return holdSlot(await next(request), signal, leave)
+      return holdSlot(await next(request), signal, leaveQueue)
     } catch (error) {
-      leave()
+      leaveQueue()
       throw error
     }
   }
 
-  function enrol(request: Request, next: Next): { call: OpenCall; end(): void } {
+  function trackCall(request: Request, next: Next): { call: OpenCall; end(): void } {
     const { controller, aroundAttempt } = contextOf(next)!
     const { priority = 'auto', tags = [] } = next.options!
     checkValue('client.fetch: priority', priority, oneOf('high', 'auto', 'low'))
@@ -136,10 +148,10 @@ export function createDispatcher(options: DispatcherOptions = {}): Dispatcher {
     const { signal } = request
     const end = () => {
       signal.removeEventListener('abort', end)
-      open.delete(call)
+      openCalls.delete(call)
     }
     aroundAttempt.dispatcher = (request, next) => dispatch(call, request, next as AttemptNext)
-    open.add(call)
+    openCalls.add(call)
     signal.addEventListener('abort', end)
     return { call, end }
   }
@@ -160,29 +172,31 @@ export function createDispatcher(options: DispatcherOptions = {}): Dispatcher {
     queued: () => queue.waiting.map(({ call }) => call),
     running: () => Array.from(queue.running, ({ call }) => call),
     cancelAll(tag) {
-      for (const call of [...open]) if (tag === undefined || call.tags.includes(tag)) call.cancel()
+      for (const call of [...openCalls]) {
+        if (tag === undefined || call.tags.includes(tag)) call.cancel()
+      }
     },
     idle: () =>
       new Promise(resolve => {
-        idlers.push(resolve)
-        noteIdle()
+        idleWaiters.push(resolve)
+        resolveIfIdle()
       }),
     async intercept(request, next) {
       const { signal } = request
-      const { call, end } = enrol(request, next)
+      const { call, end } = trackCall(request, next)
       awaitingResponse++
       try {
         const response = await unlessAborted(next(request), signal)
-        // Only the body holds its watcher, so the two become garbage together.
+        // Only the body holds its watcher, so the two are garbage-collected together.
         const watcher = { end }
-        abandoned.register(watcher, call)
+        abandonedCalls.register(watcher, call)
         return watchBody(response, signal, watcher)
       } catch (error) {
         end()
         throw error
       } finally {
         awaitingResponse--
-        noteIdle()
+        resolveIfIdle()
       }
     },
   }

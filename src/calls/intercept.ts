@@ -1,15 +1,26 @@
+import type { CallOptions } from '../../common/call-options.js'
 import { chain, type Interceptor } from '../../common/interceptor.js'
 import { rebuild } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
-import type { CallInit } from '../client.js'
-import type { Attempt, Transport } from '../transport/transport.js'
-import { NEEDS, type CallContext } from './context.js'
+import type { Attempt } from '../transport/attempt.js'
+import type { Transport } from '../transport/transport.js'
+import type { CallInit } from './call-init.js'
+import type { CallContext } from './context.js'
+
+/** The options that do nothing without an interceptor, and its name. */
+const REQUIRED_INTERCEPTORS = {
+  timeoutMs: 'timeout',
+  readTimeoutMs: 'timeout',
+  onUploadProgress: 'progress',
+  onDownloadProgress: 'progress',
+} satisfies { [Option in keyof CallOptions]: keyof CallContext }
 
 /** Throws for an option that would silently do nothing. */
-export function checkNeeds(options: CallInit, context?: CallContext): void {
-  for (const [name, part] of Object.entries(NEEDS)) {
-    if (options[name as keyof CallInit] !== undefined && !context?.[part])
-      throw new TypeError(`client.fetch: ${name} needs ${part}() among the interceptors`)
+export function checkRequiredInterceptors(options: CallInit, context?: CallContext): void {
+  for (const [option, interceptor] of Object.entries(REQUIRED_INTERCEPTORS)) {
+    if (options[option as keyof CallInit] !== undefined && !context?.[interceptor]) {
+      throw new TypeError(`client.fetch: ${option} needs ${interceptor}() among the interceptors`)
+    }
   }
 }
 
@@ -22,24 +33,28 @@ export function intercept(
 ): Promise<Response> {
   const context: CallContext = { controller: new AbortController(), aroundAttempt: {}, attempts: 0 }
   const signal = AbortSignal.any([call.request.signal, context.controller.signal])
-  const send = async (request: Request) => {
-    checkNeeds(options, context)
-    const attempt = ++context.attempts
-    const describe = (request: Request) => ({
+
+  async function sendAttempt(request: Request): Promise<Response> {
+    checkRequiredInterceptors(options, context)
+    context.attempts++
+    const attempt = context.attempts
+    const toAttempt = (request: Request): Attempt => ({
       ...call,
       attempt,
       request,
       signal: request.signal,
       upload: context.upload,
     })
-    return chain(Object.values(context.aroundAttempt), request => transport.send(describe(request)), {
-      probe: (request: Request) => transport.probe(describe(request)),
-      // An interceptor that builds a request from scratch leaves the call's signal behind.
-    })(rebuild(request, { signal: AbortSignal.any([signal, request.signal]) }))
+    const send = (request: Request) => transport.send(toAttempt(request))
+    const probe = (request: Request) => transport.probe(toAttempt(request))
+    const runAttempt = chain(Object.values(context.aroundAttempt), send, { probe })
+    // An interceptor that builds a request from scratch leaves the call's signal behind.
+    const attemptSignal = AbortSignal.any([signal, request.signal])
+    return runAttempt(rebuild(request, { signal: attemptSignal }))
   }
+
   signal.throwIfAborted()
-  return unlessAborted(
-    chain(interceptors, send, { options, context })(rebuild(call.request, { signal }, options.body)),
-    signal,
-  )
+  const runCall = chain(interceptors, sendAttempt, { options, context })
+  const request = rebuild(call.request, { signal }, options.body)
+  return unlessAborted(runCall(request), signal)
 }

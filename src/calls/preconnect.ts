@@ -20,10 +20,12 @@ export function preconnect(url: string | URL, options: PreconnectOptions = {}): 
   const { credentials = 'same-origin' } = options
   const { origin } = new URL(url, document.baseURI)
   const link = Object.assign(document.createElement('link'), { rel: 'preconnect', href: origin })
-  if (credentials === 'omit' || (credentials === 'same-origin' && origin !== location.origin))
+  if (credentials === 'omit' || (credentials === 'same-origin' && origin !== location.origin)) {
     link.crossOrigin = 'anonymous'
+  }
   // A new element asks again, in case the connection that an earlier one opened has been closed.
-  for (const earlier of document.head.querySelectorAll('link[rel=preconnect]'))
+  for (const earlier of document.head.querySelectorAll('link[rel=preconnect]')) {
     if (earlier.isEqualNode(link)) earlier.remove()
+  }
   document.head.append(link)
 }

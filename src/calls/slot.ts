@@ -1,3 +1,4 @@
+import type { ReadChunk } from '../../common/chunks.js'
 import type { Bytes } from '../../common/protocol.js'
 import { isEventStream, watchBody } from '../../common/watch-body.js'
 import { cacheInfo } from '../cache-info.js'
@@ -5,7 +6,7 @@ import { cacheInfo } from '../cache-info.js'
 /** A body this small ends, and frees its slot, even if nobody reads it. */
 const READ_AHEAD_BYTES = 64 * 1024
 /** A larger or slower one frees its slot when nobody has asked for a chunk for this long. */
-const UNREAD_MS = 1000
+const UNREAD_TIMEOUT_MS = 1000
 
 /** The same response. `release` is called when its body no longer counts as a call on the network. */
 export function holdSlot(response: Response, signal: AbortSignal, release: () => void): Response {
@@ -15,8 +16,8 @@ export function holdSlot(response: Response, signal: AbortSignal, release: () =>
   }
   let timer: number | undefined
   let hasEnded = false
-  const awaitReader = () => {
-    if (!hasEnded) timer = setTimeout(release, UNREAD_MS)
+  const startUnreadTimer = () => {
+    if (!hasEnded) timer = setTimeout(release, UNREAD_TIMEOUT_MS)
   }
   const watched = watchBody(response, signal, {
     end() {
@@ -26,21 +27,16 @@ export function holdSlot(response: Response, signal: AbortSignal, release: () =>
     },
   })
   if (hasEnded) return watched
-  awaitReader()
-  const buffer = new TransformStream<Bytes, Bytes>(
+  startUnreadTimer()
+  const readAhead = new TransformStream<Bytes, Bytes>(
     {},
     {},
     { highWaterMark: READ_AHEAD_BYTES, size: chunk => chunk.length },
   )
-  return watchBody(
-    response,
-    signal,
-    {
-      read(read) {
-        clearTimeout(timer)
-        return read().finally(awaitReader)
-      },
-    },
-    watched.body!.pipeThrough(buffer),
-  )
+  const bufferedBody = watched.body!.pipeThrough(readAhead)
+  function read(readChunk: ReadChunk) {
+    clearTimeout(timer)
+    return readChunk().finally(startUnreadTimer)
+  }
+  return watchBody(response, signal, { read }, bufferedBody)
 }

@@ -5,18 +5,19 @@ import {
   aString,
   checkOptions,
   checkValue,
+  isValid,
   madeBy,
   type Rule,
 } from '../../common/options.js'
-import { ignore } from '../../common/waiting.js'
 import { allowsBody } from '../../common/watch-body.js'
 import { encodeFields } from '../bodies/form.js'
 import { jsonBody } from '../bodies/json.js'
 import { readJson } from '../bodies/read-json.js'
 import { readText } from '../bodies/read-text.js'
 import { aSchema, validate, type InputOf, type OutputOf, type Schema } from '../bodies/schema.js'
+import type { CallInit } from '../calls/call-init.js'
 import { ensureOk } from '../calls/ensure-ok.js'
-import type { CallInit, Client } from '../client.js'
+import type { Client } from '../client.js'
 import { fillPath, type ParamNames } from './path.js'
 
 interface RawResults {
@@ -92,11 +93,11 @@ export type Endpoint<Values, Result> =
 
 const aPath: Rule = [
   'a path with no query or fragment',
-  value => aString[1](value) && !/[?#]/.test(value as string),
+  value => isValid(value, aString) && !/[?#]/.test(value as string),
 ]
 const aReading: Rule = [
   'a Standard Schema, "text", "blob" or "response"',
-  value => aSchema[1](value) || ['text', 'blob', 'response'].includes(value as string),
+  value => isValid(value, aSchema) || ['text', 'blob', 'response'].includes(value as string),
 ]
 
 /**
@@ -131,39 +132,53 @@ export function endpoint(
   const { path, query, body, encode = encodeBody, result } = options
   const method = options.method?.toUpperCase() ?? 'GET'
   const owner = `${method} ${path}`
-  if (body && (method === 'GET' || method === 'HEAD'))
+  if (body && (method === 'GET' || method === 'HEAD')) {
     throw new TypeError(`endpoint: ${owner} cannot have a body`)
+  }
   const undeclared: Rule = ['left out, as the endpoint declares none', () => false]
+  const checkedBySchema: Rule = ['anything', () => true]
   const valueRules = {
     params: anObject,
     query: query ? anObject : undeclared,
-    body: body ? (['', () => true] as const) : undeclared,
+    body: body ? checkedBySchema : undeclared,
   }
 
   return async (values = {}, init) => {
     checkOptions(owner, values, valueRules)
     const url = fillPath(owner, path, values.params)
-    const fields = query && (await validate(query, values.query ?? {}, `The query of ${owner}`))
+    const fields = query ? await validate(query, values.query ?? {}, `The query of ${owner}`) : undefined
     const search = String(encodeFields(`${owner}: query`, fields ?? {}))
-    const content = body && (await validate(body, values.body, `The body of ${owner}`))
+    const content = body ? await validate(body, values.body, `The body of ${owner}`) : undefined
     const headers = new Headers(init?.headers)
-    if (aSchema[1](result) && !headers.has('accept')) headers.set('accept', 'application/json')
-    const sent = { ...init, method, headers, body: content === undefined ? undefined : encode(content) }
-    return read(await client.fetch(search ? `${url}?${search}` : url, sent), result)
+    if (isValid(result, aSchema) && !headers.has('accept')) headers.set('accept', 'application/json')
+    const encodedBody = content === undefined ? undefined : encode(content)
+    const target = search ? `${url}?${search}` : url
+    const response = await client.fetch(target, { ...init, method, headers, body: encodedBody })
+    return readResult(response, result)
   }
 }
 
 const encodeBody = (body: unknown): BodyInit =>
   body instanceof Blob || body instanceof FormData || body instanceof URLSearchParams ? body : jsonBody(body)
 
-async function read(response: Response, result: Reading): Promise<unknown> {
+async function readResult(response: Response, result: Reading): Promise<unknown> {
   if (result === 'response') return response
   ensureOk(response)
   if (result === 'text') return readText(response)
   if (result === 'blob') return response.blob()
-  // Read to its end and not cancelled, so that it can be stored and does not show as a failed call.
-  if (!result) return void response.body?.pipeTo(new WritableStream()).catch(ignore)
-  return allowsBody(response.status)
-    ? readJson(response, { schema: result })
-    : validate(result, undefined, `The empty answer from ${urlOf(response)}`)
+  if (!result) {
+    void drainBody(response)
+    return undefined
+  }
+  if (allowsBody(response.status)) return readJson(response, { schema: result })
+  return validate(result, undefined, `The empty answer from ${urlOf(response)}`)
+}
+
+/** Reads an unwanted body to its end. A cancelled one could not be stored, and would show as a failed call. */
+async function drainBody(response: Response): Promise<void> {
+  try {
+    await response.body?.pipeTo(new WritableStream())
+  } catch {
+    // The caller asked for no result, and has already been told that the call succeeded.
+  }
 }

@@ -1,4 +1,4 @@
-import { checkValue, type Rule } from '../../common/options.js'
+import { aString, checkValue, isValid, type Rule } from '../../common/options.js'
 
 type Before<Text extends string, Mark extends string> = Text extends `${infer Head}${Mark}${string}`
   ? Head
@@ -11,20 +11,21 @@ export type ParamNames<Path extends string> = Path extends `${string}/:${infer R
 
 const aParam: Rule = [
   'a non-empty string or a number',
-  value => (typeof value === 'string' ? value !== '' : typeof value === 'bigint' || Number.isFinite(value)),
+  value => isValid(value, aString) || typeof value === 'bigint' || Number.isFinite(value),
 ]
 
-/** Puts each value in its segment, from which it cannot get out. */
+/** Fills in the parameters. Each value is encoded, so that it cannot change the rest of the path. */
 export function fillPath(owner: string, path: string, params: Record<string, unknown> = {}): string {
   return path.replace(/\/:([^/.:]+)([^/]*)/g, (_, name: string, suffix: string) => {
     const value = params[name]
     checkValue(`${owner}: params.${name}`, value, aParam)
     const segment = encodeURIComponent(String(value)) + suffix
     // No encoding helps here: URLs read `%2e%2e` as `..` too.
-    if (/^\.\.?$/.test(segment))
+    if (/^\.\.?$/.test(segment)) {
       throw new TypeError(
         `${owner}: params.${name} cannot be "${String(value)}", which would change the path`,
       )
+    }
     return `/${segment}`
   })
 }

@@ -40,22 +40,22 @@ export function authenticator(options: AuthenticatorOptions): Interceptor {
   )
   const { authorization, refresh } = options
   const origins = options.origins?.map(origin => new URL(origin).origin)
-  let started = 0
-  let finished = 0
-  let renewed = Promise.resolve(false)
+  let refreshesStarted = 0
+  let refreshesFinished = 0
+  let latestRefresh = Promise.resolve(false)
   let isInRefresh = false
 
   async function renew(unauthorized: Response): Promise<boolean> {
-    started++
+    refreshesStarted++
     try {
       return (await callRefresh(unauthorized)) !== false
     } finally {
-      finished++
+      refreshesFinished++
       discard(unauthorized)
     }
   }
 
-  /** A call that `refresh` makes at once is its own, and would wait for itself if it met a 401. */
+  /** Marks the calls that `refresh` makes synchronously. If one met a 401, it would wait for its own refresh. */
   function callRefresh(unauthorized: Response): unknown {
     isInRefresh = true
     try {
@@ -68,24 +68,30 @@ export function authenticator(options: AuthenticatorOptions): Interceptor {
   return async (request, next) => {
     const isTrusted = (origins ?? [location.origin]).includes(new URL(request.url).origin)
     if (!isTrusted || request.headers.has('authorization')) return next(request)
-    const answers401 = !isInRefresh
+    const mayRefresh = !isInRefresh
     const isRepeatable = !isOneShot(request)
-    for (let sends = 1; ; sends++) {
-      const sentAfter = finished
+    let sends = 0
+    while (true) {
+      sends++
+      const refreshesBeforeSend = refreshesFinished
       const headers = new Headers(request.headers)
       const value = await authorization?.()
       if (value) headers.set('authorization', value)
       const response = await next(rebuild(isRepeatable ? copyOf(request) : request, { headers }))
-      if (response.status !== 401 || !answers401 || !mayFollowUp(next, sends)) return response
-      if (started === sentAfter) {
+      if (response.status !== 401 || !mayRefresh || !mayFollowUp(next, sends)) return response
+      const usedNewestCredentials = refreshesStarted === refreshesBeforeSend
+      if (usedNewestCredentials) {
         // The newest credentials were refused just after a refresh, so another would not help.
         if (sends > 1) return response
-        renewed = renew(response.clone())
+        latestRefresh = renew(response.clone())
       }
-      const isRenewed = await unlessAborted(renewed, request.signal).catch((error: unknown) => {
+      let isRenewed: boolean
+      try {
+        isRenewed = await unlessAborted(latestRefresh, request.signal)
+      } catch (error) {
         discard(response)
         throw error
-      })
+      }
       if (!isRenewed || !isRepeatable) return response
       discard(response)
     }

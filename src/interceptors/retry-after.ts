@@ -3,10 +3,11 @@ export function retryAfterMs(headers: Headers, now: number): number | undefined 
   const value = headers.get('retry-after') ?? ''
   if (/^\d+$/.test(value)) return Number(value) * 1000
   // `Date.parse` finds a date in almost anything, "-1" included.
-  const time = /^[a-z]{3}.* \d\d:\d\d:\d\d /i.test(value)
-    ? Date.parse(value.replace(/( GMT)?$/, ' GMT'))
-    : NaN
-  if (Number.isNaN(time)) return
+  const looksLikeDate = /^[a-z]{3}.* \d\d:\d\d:\d\d /i.test(value)
+  if (!looksLikeDate) return undefined
+  const retryAt = Date.parse(value.replace(/( GMT)?$/, ' GMT'))
+  if (Number.isNaN(retryAt)) return undefined
   // The server's own clock, where it shows, as the device's may be wrong.
-  return Math.max(0, time - (Date.parse(headers.get('date') ?? '') || now))
+  const serverNow = Date.parse(headers.get('date') ?? '') || now
+  return Math.max(0, retryAt - serverNow)
 }

@@ -51,31 +51,42 @@ export function retry(options: RetryOptions = {}): Interceptor {
   const { maxRetries = 2, backoffMs = 300, maxBackoffMs = 10_000, maxRetryAfterMs = 30_000 } = options
   const methods = (options.methods ?? ['GET', 'HEAD', 'OPTIONS']).map(method => method.toUpperCase())
 
+  function jitteredBackoffMs(sends: number): number {
+    const fullMs = Math.min(backoffMs * 2 ** (sends - 1), maxBackoffMs)
+    return fullMs * (0.5 + Math.random() / 2)
+  }
+
   return async (request, next) => {
     if (!methods.includes(request.method.toUpperCase()) || isOneShot(request)) return next(request)
     let had408 = false
-    for (let sends = 1; ; sends++) {
-      const mayRetry = () => sends <= maxRetries && mayFollowUp(next, sends) && !request.signal.aborted
-      let waitMs = Math.min(backoffMs * 2 ** (sends - 1), maxBackoffMs) * (0.5 + Math.random() / 2)
+    let sends = 0
+    const mayRetry = () => sends <= maxRetries && mayFollowUp(next, sends) && !request.signal.aborted
+    while (true) {
+      sends++
+      let waitMs = jitteredBackoffMs(sends)
       try {
         const response = await next(copyOf(request))
         const { status, headers } = response
         const askedMs = retryAfterMs(headers, Date.now())
-        const invites = status === 408 ? !had408 : (status === 429 || status === 503) && askedMs !== undefined
-        if (!invites || (askedMs ?? 0) > maxRetryAfterMs || !mayRetry()) return response
-        had408 ||= status === 408
+        const isFirst408 = status === 408 && !had408
+        const asksForRetry = (status === 429 || status === 503) && askedMs !== undefined
+        if (!isFirst408 && !asksForRetry) return response
+        if ((askedMs ?? 0) > maxRetryAfterMs || !mayRetry()) return response
+        if (isFirst408) had408 = true
         waitMs = askedMs ?? waitMs
         discard(response)
       } catch (error) {
         if (!(error instanceof NetworkError && mayRetry())) throw error
       }
-      await sleep(waitMs, request.signal)
+      await sleepUnlessAborted(waitMs, request.signal)
     }
   }
 }
 
-function sleep(ms: number, signal: AbortSignal): Promise<unknown> {
+function sleepUnlessAborted(ms: number, signal: AbortSignal): Promise<unknown> {
   let timer: number
-  const elapsed = new Promise(resolve => (timer = setTimeout(resolve, ms)))
+  const elapsed = new Promise(resolve => {
+    timer = setTimeout(resolve, ms)
+  })
   return unlessAborted(elapsed, signal).finally(() => clearTimeout(timer))
 }

@@ -45,10 +45,10 @@ export function timeout(options: TimeoutOptions = {}): Interceptor {
     const { controller } = context
     const { url } = request
     context.timeout = next
-    context.aroundAttempt.timeout = limitSilence(readTimeoutMs ?? 10_000)
+    context.aroundAttempt.timeout = readTimeout(readTimeoutMs ?? 10_000)
     if (timeoutMs) {
-      after(timeoutMs, () => {
-        // The innermost `timeout()` rules, so that a derived client can replace its parent's.
+      startTimer(timeoutMs, () => {
+        // The innermost `timeout()` wins, so that a derived client can replace its parent's.
         if (context.timeout === next) controller.abort(new TimeoutError('call', timeoutMs, url))
       })
     }
@@ -56,37 +56,42 @@ export function timeout(options: TimeoutOptions = {}): Interceptor {
   }
 }
 
-const limitSilence =
-  (limitMs: number): Interceptor =>
-  async (request, next) => {
+/** Fails an attempt whose server sends nothing for `limitMs`. */
+function readTimeout(limitMs: number): Interceptor {
+  return async (request, next) => {
     if (limitMs === Infinity) return next(request)
-    const silence = new AbortController()
-    const signal = AbortSignal.any([request.signal, silence.signal])
-    async function listen<T>(to: () => Promise<T>, graceMs = 0): Promise<T> {
-      const timer = after(limitMs + graceMs, () =>
-        silence.abort(new TimeoutError('read', limitMs, request.url)),
-      )
-      return to().finally(() => clearTimeout(timer))
+    const controller = new AbortController()
+    const signal = AbortSignal.any([request.signal, controller.signal])
+    const abort = () => controller.abort(new TimeoutError('read', limitMs, request.url))
+    async function withTimeout<T>(read: () => Promise<T>, extraMs = 0): Promise<T> {
+      const timer = startTimer(limitMs + extraMs, abort)
+      return read().finally(() => clearTimeout(timer))
     }
     // Many servers hold an event stream's headers back until its first event.
     const wantsEvents = /^text\/event-stream/i.test(request.headers.get('accept') ?? '')
-    const graceMs = wantsEvents ? Infinity : (await uploadBytes(request)) / SLOWEST_UPLOAD_BYTES_PER_MS
-    const response = await listen(() => next(rebuild(request, { signal })), graceMs)
-    return isEventStream(response) || cacheInfo(response).source !== 'network'
-      ? response
-      : watchBody(response, signal, { read: listen })
+    const extraMs = wantsEvents ? Infinity : (await uploadBytes(request)) / SLOWEST_UPLOAD_BYTES_PER_MS
+    const response = await withTimeout(() => next(rebuild(request, { signal })), extraMs)
+    if (isEventStream(response) || cacheInfo(response).source !== 'network') return response
+    return watchBody(response, signal, { read: withTimeout })
   }
+}
 
 async function uploadBytes(request: Request): Promise<number> {
   if (!isWrite(request.method)) return 0
   const source = bodySource(request)
-  if (source instanceof FormData)
-    return [...source.values()].reduce(
-      (sum, value) => sum + (typeof value === 'string' ? value.length : value.size),
-      0,
-    )
-  return isOneShot(request) ? Infinity : (await bodyBlob(request)).size
+  if (source instanceof FormData) return estimateFormBytes(source)
+  if (isOneShot(request)) return Infinity
+  const body = await bodyBlob(request)
+  return body.size
 }
 
-/** Timers keep their delay in 32 bits, and fire at once when it overflows. */
-const after = (ms: number, action: () => void) => (ms < 2 ** 31 ? setTimeout(action, ms) : undefined)
+function estimateFormBytes(form: FormData): number {
+  let bytes = 0
+  for (const value of form.values()) bytes += typeof value === 'string' ? value.length : value.size
+  return bytes
+}
+
+/** Timers keep their delay in 32 bits, and fire at once when it overflows. So a longer one is not started. */
+function startTimer(ms: number, action: () => void): number | undefined {
+  return ms < 2 ** 31 ? setTimeout(action, ms) : undefined
+}

@@ -1,7 +1,7 @@
 import { wrap } from 'comlink'
 import { NetworkError } from '../../common/errors.js'
 import { ACKNOWLEDGE, SWITCHED_OFF, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
-import { ignore, unlessAborted } from '../../common/waiting.js'
+import { unlessAborted } from '../../common/waiting.js'
 
 export type Api = {
   [Name in keyof WorkerApi]: (
@@ -14,16 +14,16 @@ const LEASE_AFTER_MS = 20
 /** Browsers stop a worker 30 s after its last event, however busy its ports are. */
 const LEASE_EVERY_MS = 10_000
 
-/** One port to one life of one worker. */
+/** A message port to one worker, good until that worker stops. */
 export class Connection {
   readonly api: Api
   closedAt = 0
   readonly #id = crypto.randomUUID()
   readonly #worker: ServiceWorker
-  readonly #life = new AbortController()
-  #calls = 0
+  readonly #closed = new AbortController()
+  #openCalls = 0
   #leasedAt = performance.now()
-  #timer = 0
+  #renewTimer = 0
 
   constructor(worker: ServiceWorker, onSwitchedOff: () => void) {
     const { port1, port2 } = new MessageChannel()
@@ -37,45 +37,55 @@ export class Connection {
     this.#post({ freshet: 'connect', link: this.#id, claim: !navigator.serviceWorker.controller }, [port2])
   }
 
-  get alive(): boolean {
-    return !this.#life.signal.aborted
+  get isAlive(): boolean {
+    return !this.#closed.signal.aborted
   }
 
   /** Resolves if the worker answers. */
   async open(): Promise<void> {
-    const { signal } = this.#life
-    // A stopped worker's port stays silent, but the lock that it held is released.
-    navigator.locks
-      .request(await this.api.hello(), { mode: 'shared', signal }, () => this.close())
-      .catch(ignore)
+    const workerLock = await this.api.hello()
+    void this.#closeWhenReleased(workerLock)
     // A page that waits for a lock cannot enter the back/forward cache.
-    addEventListener('pagehide', () => this.close(), { signal })
+    addEventListener('pagehide', () => this.close(), { signal: this.#closed.signal })
   }
 
   close(): void {
     void this.api.close()
     this.closedAt = performance.now()
-    this.#life.abort(new NetworkError('The service worker stopped'))
+    this.#closed.abort(new NetworkError('The service worker stopped'))
   }
 
   /** The worker's reply, or a `NetworkError` if it dies first. */
   async ask<T>(question: (api: Api) => Promise<T>): Promise<T> {
-    const release = this.hold()
+    const release = this.keepAlive()
     try {
-      return await unlessAborted(question(this.api), this.#life.signal)
+      return await unlessAborted(question(this.api), this.#closed.signal)
     } finally {
       release()
     }
   }
 
   /** Keeps the worker alive until the returned function is called, once. */
-  hold(): () => void {
-    if (this.#calls++ === 0) {
-      clearTimeout(this.#timer)
-      this.#timer = setTimeout(this.#renew, LEASE_AFTER_MS)
+  keepAlive(): () => void {
+    if (this.#openCalls === 0) {
+      clearTimeout(this.#renewTimer)
+      this.#renewTimer = setTimeout(this.#renew, LEASE_AFTER_MS)
     }
+    this.#openCalls++
     if (performance.now() - this.#leasedAt > LEASE_EVERY_MS) this.#lease()
-    return () => void this.#calls--
+    return () => {
+      this.#openCalls--
+    }
+  }
+
+  /** A stopped worker's port stays silent, but the lock that it held is released. */
+  async #closeWhenReleased(workerLock: string): Promise<void> {
+    const { signal } = this.#closed
+    try {
+      await navigator.locks.request(workerLock, { mode: 'shared', signal }, () => this.close())
+    } catch {
+      // The request is aborted when the page closes the connection first.
+    }
   }
 
   /**
@@ -88,9 +98,9 @@ export class Connection {
   }
 
   readonly #renew = (): void => {
-    if (!this.#calls || !this.alive) return
+    if (this.#openCalls === 0 || !this.isAlive) return
     this.#lease()
-    this.#timer = setTimeout(this.#renew, LEASE_EVERY_MS)
+    this.#renewTimer = setTimeout(this.#renew, LEASE_EVERY_MS)
   }
 
   #post(message: WorkerMessage, transfer: Transferable[] = []): void {

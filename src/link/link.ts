@@ -1,136 +1,185 @@
-import { ignore } from '../../common/waiting.js'
 import { Connection, type Api } from './connection.js'
 import { findRegistration, type WorkerLocation } from './registration.js'
 
 /** Whether calls reach the worker. If they do not, they go straight to the network. */
 export type LinkState = { linked: true } | { linked: false; reason: string }
 
-/** A worker can die between waking and answering, so the greeting is repeated. */
-const KNOCK_EVERY_MS = 500
-const MAX_SENDS = 4
+/** Wraps what the worker answered, so that an answer of `undefined` differs from no answer. */
+export interface Reply<T> {
+  value: T
+}
 
-/** The page's lasting tie to whichever worker is current. It reconnects on demand and never hangs. */
+/** A worker can die between waking and answering, so the attempt to connect is repeated. */
+const CONNECT_RETRY_MS = 500
+/** How many times a task is tried if the worker keeps stopping. */
+const MAX_TRIES = 4
+
+/** The page's link to whichever worker is current. It reconnects on demand and never hangs. */
 export class Link {
   readonly ready: Promise<LinkState>
   readonly registration: Promise<ServiceWorkerRegistration | undefined>
   /** Run on each new connection before any call, to restore what the worker keeps only in memory. */
-  readonly greetings = new Set<(api: Api) => unknown>()
+  readonly connectListeners = new Set<(api: Api) => unknown>()
   /** Why calls do not wait for the worker at present. */
-  reason: string | undefined
+  downReason: string | undefined
   /** There will be no worker for as long as this page lives. */
-  ended = false
+  hasEnded = false
   /** It ended because the worker has been replaced by one that serves nothing. */
   isSwitchedOff = false
 
   readonly #timeoutMs: number
   #registration: ServiceWorkerRegistration | undefined
   #current: Connection | undefined
-  #waiting: Promise<Connection | undefined> | undefined
-  #stopWaiting: ((connection?: Connection) => void) | undefined
+  #connecting: Promise<Connection | undefined> | undefined
+  #finishConnecting: ((connection?: Connection) => void) | undefined
   #lastTime = 0
 
   constructor(location: WorkerLocation, timeoutMs: number) {
     this.#timeoutMs = timeoutMs
     this.ready = this.connect().then(connection =>
-      connection ? { linked: true } : { linked: false, reason: this.reason! },
+      connection ? { linked: true } : { linked: false, reason: this.downReason! },
     )
     this.registration = findRegistration(location).then(
       registration => {
         this.#registration = registration
-        this.#knock()
+        this.#tryToConnect()
         return registration
       },
-      (error: Error) => void this.end(`The worker failed to start: ${error.message}`),
+      (error: Error) => {
+        this.#end(`The worker failed to start: ${error.message}`)
+        return undefined
+      },
     )
+  }
+
+  /** Why a task has just got no reply. */
+  get failureReason(): string {
+    return this.downReason ?? 'The worker kept stopping'
   }
 
   /** The time, made to rise strictly, so that the worker can tell which of two actions came first. */
   now(): number {
     const now = Date.now()
-    return (this.#lastTime = now === Math.floor(this.#lastTime) ? this.#lastTime + 0.001 : now)
-  }
-
-  /** Gives up on the worker for good. */
-  end(reason: string): void {
-    this.ended = true
-    this.reason = reason
-    this.#current = undefined
-    this.#stopWaiting?.()
+    const isSameMillisecond = now === Math.floor(this.#lastTime)
+    this.#lastTime = isSameMillisecond ? this.#lastTime + 0.001 : now
+    return this.#lastTime
   }
 
   /** The live connection, or `undefined` if there is none within the time allowed. */
   async connect(): Promise<Connection | undefined> {
-    if (this.#current?.alive || this.ended) return this.#current
-    this.#waiting ??= new Promise(resolve => {
-      const knocking = setInterval(() => this.#knock(), KNOCK_EVERY_MS)
-      const deadline = setTimeout(() => {
-        this.reason = `The worker did not answer within ${this.#timeoutMs} ms`
-        this.#stopWaiting?.()
-      }, this.#timeoutMs)
-      this.#stopWaiting = connection => {
-        clearInterval(knocking)
-        clearTimeout(deadline)
-        this.#waiting = undefined
-        resolve(connection)
-      }
-      // A worker that has just stopped to make way for an update must not be woken again.
-      const isMakingWay =
-        this.#registration?.waiting && performance.now() - (this.#current?.closedAt ?? 0) < KNOCK_EVERY_MS
-      if (!isMakingWay) queueMicrotask(() => this.#knock())
-    })
-    // Once the worker has kept one call waiting in vain, later ones leave it to answer in its own time.
-    return this.reason ? undefined : this.#waiting
+    if (this.#current?.isAlive || this.hasEnded) return this.#current
+    this.#connecting ??= this.#startConnecting()
+    // After one timeout, later calls do not wait. The attempts go on in the background.
+    return this.downReason ? undefined : this.#connecting
   }
 
-  /** Runs `task`, again if the worker dies under it. `undefined` means that no worker could be had. */
-  async run<T>(
-    task: (connection: Connection) => Promise<T>,
-    sends = MAX_SENDS,
-  ): Promise<{ value: T } | undefined> {
-    while (sends--) {
+  /** Runs `task`, and again if the worker stops meanwhile. `undefined` means that no worker could be reached. */
+  async run<T>(task: (connection: Connection) => Promise<T>): Promise<Reply<T> | undefined> {
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
       const connection = await this.connect()
-      if (!connection) return
+      if (!connection) return undefined
       try {
         return { value: await task(connection) }
       } catch (error) {
-        if (connection.alive) throw error
+        if (connection.isAlive) throw error
       }
     }
+    return undefined
   }
 
-  /** Like `run`, but an order that finds no worker is kept, and is the first thing that the next one hears. */
-  async order<T>(order: (api: Api) => Promise<T>): Promise<{ value: T } | undefined> {
-    const reply = await this.run(connection => connection.ask(order))
-    if (!reply && !this.ended) {
-      const once = (api: Api) =>
-        order(api)
-          .finally(() => this.greetings.delete(once))
-          .catch(ignore)
-      this.greetings.add(once)
-    }
+  /** `run`, for a task that only waits for the worker's reply. */
+  send<T>(message: (api: Api) => Promise<T>): Promise<Reply<T> | undefined> {
+    return this.run(connection => connection.ask(message))
+  }
+
+  /** Like `send`, but a message that reaches no worker is queued, and goes first on the next connection. */
+  async sendOrQueue<T>(message: (api: Api) => Promise<T>): Promise<Reply<T> | undefined> {
+    const reply = await this.send(message)
+    if (!reply && !this.hasEnded) this.#queue(message)
     return reply
   }
 
-  #knock(): void {
+  /** The reply's value, or `withoutWorker` where no worker can run. Throws if there is one and it did not answer. */
+  unwrap<T>(reply: Reply<T> | undefined, withoutWorker: T): T {
+    if (reply) return reply.value
+    if (this.hasEnded) return withoutWorker
+    throw new Error(this.failureReason)
+  }
+
+  /** The message is sent on each new connection, until a worker has answered it. */
+  #queue(message: (api: Api) => Promise<unknown>): void {
+    const sendQueued = async (api: Api) => {
+      try {
+        await message(api)
+      } catch {
+        // The sender was told that there was no reply, and has stopped waiting. One that must hear of a
+        // late failure catches it inside its message.
+      }
+      this.connectListeners.delete(sendQueued)
+    }
+    this.connectListeners.add(sendQueued)
+  }
+
+  #startConnecting(): Promise<Connection | undefined> {
+    return new Promise(resolve => {
+      const retryTimer = setInterval(() => this.#tryToConnect(), CONNECT_RETRY_MS)
+      const deadline = setTimeout(() => {
+        this.downReason = `The worker did not answer within ${this.#timeoutMs} ms`
+        this.#finishConnecting?.()
+      }, this.#timeoutMs)
+      this.#finishConnecting = connection => {
+        clearInterval(retryTimer)
+        clearTimeout(deadline)
+        this.#connecting = undefined
+        resolve(connection)
+      }
+      // Waking a worker that has just stopped for an update would hold the update back.
+      if (!this.#hasJustStoppedForUpdate()) queueMicrotask(() => this.#tryToConnect())
+    })
+  }
+
+  #hasJustStoppedForUpdate(): boolean {
+    if (!this.#registration?.waiting) return false
+    const closedAt = this.#current?.closedAt ?? 0
+    return performance.now() - closedAt < CONNECT_RETRY_MS
+  }
+
+  #tryToConnect(): void {
     const registration = this.#registration
-    if (!registration || this.ended) return
+    if (!registration || this.hasEnded) return
     // On the first visit the worker serves posted calls while it is still installing.
     const worker = registration.active ?? registration.waiting ?? registration.installing
-    if (!worker) return this.end('The worker failed to install, or was unregistered')
+    if (!worker) {
+      this.#end('The worker failed to install, or was unregistered')
+      return
+    }
     const connection = new Connection(worker, () => {
       this.isSwitchedOff = true
-      this.end('The kill switch removed the worker')
+      this.#end('The kill switch removed the worker')
     })
-    void connection.open().then(() => {
-      if (this.#current?.alive || this.ended || worker.state === 'redundant') return connection.close()
-      this.#current = connection
-      this.reason = undefined
-      // Calls in flight stay with a replaced worker for as long as it lives. New ones go to its successor.
-      worker.addEventListener('statechange', () => {
-        if (worker.state === 'redundant' && this.#current === connection) this.#current = undefined
-      })
-      for (const greet of this.greetings) greet(connection.api)
-      this.#stopWaiting?.(connection)
+    void connection.open().then(() => this.#onOpen(connection, worker))
+  }
+
+  #onOpen(connection: Connection, worker: ServiceWorker): void {
+    if (this.#current?.isAlive || this.hasEnded || worker.state === 'redundant') {
+      connection.close()
+      return
+    }
+    this.#current = connection
+    this.downReason = undefined
+    // Calls in flight stay with a replaced worker for as long as it lives. New ones go to its successor.
+    worker.addEventListener('statechange', () => {
+      if (worker.state === 'redundant' && this.#current === connection) this.#current = undefined
     })
+    for (const listener of this.connectListeners) listener(connection.api)
+    this.#finishConnecting?.(connection)
+  }
+
+  /** Gives up on the worker for good. */
+  #end(reason: string): void {
+    this.hasEnded = true
+    this.downReason = reason
+    this.#current = undefined
+    this.#finishConnecting?.()
   }
 }

@@ -36,8 +36,9 @@ export async function findRegistration({
   const existing = container.getRegistration(scopeUrl)
   const registered = container.register(workerUrl, { type: workerType, scope: scopeUrl })
   // `register` queues behind an update that is installing, and a worker that is there can serve meanwhile.
-  return Promise.race([
-    registered,
-    existing.then(found => (found?.scope === scopeUrl && found.active ? found : registered)),
-  ])
+  const activeOrRegistered = existing.then(found => {
+    const canServe = found?.scope === scopeUrl && found.active !== null
+    return canServe ? found : registered
+  })
+  return Promise.race([registered, activeOrRegistered])
 }

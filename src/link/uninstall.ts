@@ -3,11 +3,12 @@ import { aUrl, checkOptions, oneOf } from '../../common/options.js'
 import { SWITCHED_OFF } from '../../common/protocol.js'
 import { within } from '../../common/waiting.js'
 import { scopeOf, type WorkerLocation } from './registration.js'
+import { nextStateChange } from './state-change.js'
 
 /** Longer than the old worker may spend on its calls in flight. */
-const REPLACE_MS = 40_000
+const REPLACE_TIMEOUT_MS = 40_000
 /** `ready` never resolves for a page whose worker has been unregistered. */
-const READY_MS = 2000
+const READY_TIMEOUT_MS = 2000
 
 /**
  * The kill switch, from the page: stops and unregisters the worker, and deletes Freshet's data for its
@@ -30,8 +31,7 @@ export async function uninstall(location: WorkerLocation = {}): Promise<boolean>
   const scope = wanted ?? found?.scope
   if (!scope) return true
   const registration = found?.scope === scope ? found : undefined
-  const isStopped =
-    !registration || !!(await within(replace(registration, location), REPLACE_MS).catch(() => false))
+  const isStopped = registration ? await tryToStop(registration, location) : true
   await registration?.unregister()
   if (isStopped) await outliveWorkers(scope)
   await erase(scope)
@@ -46,18 +46,33 @@ async function getRegistration(scope: string | undefined): Promise<ServiceWorker
   const container = navigator.serviceWorker
   const found = await container.getRegistration(scope)
   if (found || !container.controller) return found
-  const ready = await within(container.ready, READY_MS)
+  const ready = await within(container.ready, READY_TIMEOUT_MS)
   return ready?.active ? ready : undefined
 }
 
-/** An unregistered worker lives on in open tabs. So its place goes to one that `createWorker` leaves idle. */
-async function replace(registration: ServiceWorkerRegistration, { workerType }: WorkerLocation) {
+async function tryToStop(
+  registration: ServiceWorkerRegistration,
+  location: WorkerLocation,
+): Promise<boolean> {
+  try {
+    const isReplaced = await within(replaceWithIdleWorker(registration, location), REPLACE_TIMEOUT_MS)
+    return isReplaced ?? false
+  } catch {
+    // The script could not be fetched or run. `uninstall` goes on without it, and says so by its result.
+    return false
+  }
+}
+
+/** An unregistered worker lives on in open tabs, so it is first replaced by one that `createWorker` leaves idle. */
+async function replaceWithIdleWorker(
+  registration: ServiceWorkerRegistration,
+  { workerType }: WorkerLocation,
+) {
   const newest = () => registration.installing ?? registration.waiting ?? registration.active!
   const url = new URL(newest().scriptURL)
   url.searchParams.set(SWITCHED_OFF, '')
   await navigator.serviceWorker.register(url, { scope: registration.scope, type: workerType })
   const worker = newest()
-  while (!['activated', 'redundant'].includes(worker.state))
-    await new Promise(changed => worker.addEventListener('statechange', changed, { once: true }))
+  while (!['activated', 'redundant'].includes(worker.state)) await nextStateChange(worker)
   return worker.state === 'activated'
 }

@@ -12,7 +12,8 @@ export function watchDownload(
   let totalBytes = decodedLength(response)
   const read = countBytes((loadedBytes, hasEnded) => {
     if (loadedBytes > (totalBytes ?? Infinity)) totalBytes = undefined
-    if (!hasEnded || !loadedBytes) report({ loadedBytes, totalBytes })
+    // The end adds no bytes, so it is reported only for an empty body.
+    if (!hasEnded || loadedBytes === 0) report({ loadedBytes, totalBytes })
   })
   return watchBody(response, signal, { read })
 }

@@ -32,18 +32,22 @@ export function progress(options = {}): Interceptor {
     // A derived client may add this interceptor to a parent that has it.
     if (context.progress && context.progress !== next) return next(request)
     context.progress = next
-    if (onUploadProgress && isWrite(request.method)) context.upload = uploader(harmless(onUploadProgress))
+    if (onUploadProgress && isWrite(request.method)) {
+      context.upload = uploader(withErrorsLogged(onUploadProgress))
+    }
     const response = await next(request)
-    return onDownloadProgress
-      ? watchDownload(response, request.signal, harmless(onDownloadProgress))
-      : response
+    if (!onDownloadProgress) return response
+    return watchDownload(response, request.signal, withErrorsLogged(onDownloadProgress))
   }
 }
 
-const harmless = (listener: (progress: Progress) => void) => (progress: Progress) => {
-  try {
-    listener(progress)
-  } catch (error) {
-    console.error(error)
+/** A listener that throws must not fail the call. */
+function withErrorsLogged(listener: (progress: Progress) => void): (progress: Progress) => void {
+  return progress => {
+    try {
+      listener(progress)
+    } catch (error) {
+      console.error(error)
+    }
   }
 }

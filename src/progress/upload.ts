@@ -8,9 +8,8 @@ import { unlessAborted } from '../../common/waiting.js'
 import { allowsBody } from '../../common/watch-body.js'
 
 /** Sends a write with `XMLHttpRequest`, the only way to see an upload's progress in every engine. */
-export const uploader =
-  (report: (progress: Progress) => void): Interceptor =>
-  async (request, fetch) => {
+export function uploader(report: (progress: Progress) => void): Interceptor {
+  return async (request, fetch) => {
     if (!suitsXhr(request)) {
       const { size } = await bodyBlob(request)
       const response = await fetch(request)
@@ -29,11 +28,13 @@ export const uploader =
       if (!(body instanceof FormData && name === 'content-type')) xhr.setRequestHeader(name, value)
     }
     let reportedBytes = 0
-    xhr.upload.onprogress = xhr.upload.onload = ({ loaded, total, lengthComputable }) => {
+    function onProgress({ loaded, total, lengthComputable }: ProgressEvent) {
       if (loaded <= reportedBytes) return
       reportedBytes = loaded
       report({ loadedBytes: loaded, totalBytes: lengthComputable ? total : undefined })
     }
+    xhr.upload.onprogress = onProgress
+    xhr.upload.onload = onProgress
     const abort = () => xhr.abort()
     signal.addEventListener('abort', abort)
     await new Promise(resolve => {
@@ -44,6 +45,7 @@ export const uploader =
     if (!xhr.status) throw new NetworkError('Failed to fetch')
     return responseOf(xhr, request)
   }
+}
 
 /** `XMLHttpRequest` cannot express every option, and ignoring one could leak a cookie or follow a redirect. */
 const suitsXhr = (request: Request): boolean =>
@@ -60,18 +62,21 @@ async function bodyOf(request: Request): Promise<Blob | FormData> {
   const source = bodySource(request)
   const type = request.headers.get('content-type')
   if (source instanceof FormData && type?.startsWith('multipart/form-data; boundary=')) return source
+  // `slice` drops the blob's type, so that only the request's headers say what the body is.
+  if (source instanceof Blob) return source.slice()
   // Firefox's `Request` turns a stream into the text "[object ReadableStream]".
-  const isLost = source instanceof ReadableStream && !request.body
-  const blob = source instanceof Blob ? source : await (isLost ? new Response(source) : request).blob()
-  // Without its type, so that only the request's headers say what the body is.
+  const isStreamLost = source instanceof ReadableStream && !request.body
+  const bodyOwner = isStreamLost ? new Response(source) : request
+  const blob = await bodyOwner.blob()
   return blob.slice()
 }
 
 function responseOf(xhr: XMLHttpRequest, request: Request): Response {
   const { status, statusText, responseURL: url } = xhr
   const headers = new Headers()
-  for (const [, name, value] of xhr.getAllResponseHeaders().matchAll(/^([^:\r\n]+):(.*)$/gm))
+  for (const [, name, value] of xhr.getAllResponseHeaders().matchAll(/^([^:\r\n]+):(.*)$/gm)) {
     headers.append(name!, value!)
+  }
   return respond(allowsBody(status) ? (xhr.response as Blob | null) : null, {
     status,
     statusText,

@@ -1,78 +1,106 @@
 import { NetworkError } from '../../common/errors.js'
 import { withoutFragment } from '../../common/http.js'
-import type { Bytes, PostedCall } from '../../common/protocol.js'
-import { respond, respondOnDemand } from '../../common/response.js'
+import type { Bytes, PostedAnswer, PostedCall } from '../../common/protocol.js'
+import { respond, respondOnDemand, type Head } from '../../common/response.js'
 import { unlessAborted } from '../../common/waiting.js'
 import type { Connection } from '../link/connection.js'
 
 /** A body this small ends, and frees the worker, even if nobody reads it. */
 const READ_AHEAD_BYTES = 64 * 1024
 
-/** Cancels the source of a body that has become garbage. */
-export type Abandoned = FinalizationRegistry<ReadableStreamDefaultReader>
+/** Cancels the source of a body that has been garbage-collected. */
+export type AbandonedBodies = FinalizationRegistry<ReadableStreamDefaultReader>
 
 /** Has the worker answer a call. `undefined` answers a probe that would need the network. */
 export async function post(
   connection: Connection,
   call: PostedCall,
   signal: AbortSignal | undefined,
-  abandoned: Abandoned,
+  abandonedBodies: AbandonedBodies,
 ): Promise<Response | undefined> {
   signal?.throwIfAborted()
-  const answer = await unlessAborted(
-    connection.ask(api => api.call(call)),
-    signal,
-  ).catch((error: unknown) => {
+  let answer: PostedAnswer | undefined
+  try {
+    const asked = connection.ask(api => api.call(call))
+    answer = await unlessAborted(asked, signal)
+  } catch (error) {
     void connection.api.cancel(call.id, call.attempt)
     throw error
-  })
+  }
   if (!answer) return
   if ('networkError' in answer) throw new NetworkError(answer.networkError)
 
   const { body, finalUrl } = answer
   const head = { ...answer, url: finalUrl ?? withoutFragment(call.url), redirected: !!finalUrl }
-  if (body !== 'stream' && !(body && signal)) return respond(body, head)
-  const source = body === 'stream' ? remoteStream(connection, call, signal) : new Response(body).body!
-  const reader = source.getReader()
-  const read = async () => (await unlessAborted(reader.read(), signal)).value
-  // Only the body holds this function. The stream itself would not do: its wrapper can go while it is being read.
-  if (body === 'stream') abandoned.register(read, reader)
+  if (body === 'stream') {
+    return respondFromStream(head, remoteStream(connection, call, signal), signal, abandonedBodies)
+  }
+  // A body that has arrived whole needs a stream only so that an abort can fail it.
+  if (body && signal) return respondFromStream(head, new Response(body).body!, signal)
+  return respond(body, head)
+}
+
+function respondFromStream(
+  head: Head,
+  stream: ReadableStream<Bytes>,
+  signal: AbortSignal | undefined,
+  abandonedBodies?: AbandonedBodies,
+): Response {
+  const reader = stream.getReader()
+  async function read() {
+    const { value } = await unlessAborted(reader.read(), signal)
+    return value
+  }
+  // Only the body holds `read`, so the two are garbage-collected together. The body's own stream cannot be
+  // registered instead: its JavaScript wrapper can be collected while it is still being read.
+  abandonedBodies?.register(read, reader)
   return respondOnDemand(head, read, reason => reader.cancel(reason))
 }
 
 /** Pulls chunks one by one, which gives back-pressure and works where streams cannot be transferred. */
 function remoteStream(connection: Connection, { id, attempt }: PostedCall, signal: AbortSignal | undefined) {
-  const release = connection.hold()
-  const open = new AbortController()
-  const finish = (cancel: boolean) => {
-    if (open.signal.aborted) return
-    open.abort()
-    release()
-    if (cancel) void connection.api.cancel(id, attempt)
+  const releaseWorker = connection.keepAlive()
+  const finished = new AbortController()
+
+  function finish() {
+    if (finished.signal.aborted) return
+    finished.abort()
+    releaseWorker()
   }
+
+  function cancel() {
+    if (finished.signal.aborted) return
+    finish()
+    void connection.api.cancel(id, attempt)
+  }
+
   return new ReadableStream<Bytes>(
     {
       start(controller) {
         const abort = () => {
-          finish(true)
+          cancel()
           controller.error(signal?.reason)
         }
         if (signal?.aborted) abort()
-        signal?.addEventListener('abort', abort, { signal: open.signal })
+        signal?.addEventListener('abort', abort, { signal: finished.signal })
       },
       async pull(controller) {
-        const chunk = await connection
-          .ask(api => api.read(id, attempt))
-          .catch((error: Error) => {
-            finish(false)
-            throw new NetworkError(error.message)
-          })
-        if (open.signal.aborted) return
-        if (chunk) return controller.enqueue(chunk)
-        finish(false)
-        controller.close()
+        let chunk: Bytes | undefined
+        try {
+          chunk = await connection.ask(api => api.read(id, attempt))
+        } catch (error) {
+          finish()
+          throw new NetworkError((error as Error).message)
+        }
+        if (finished.signal.aborted) return
+        if (chunk) {
+          controller.enqueue(chunk)
+        } else {
+          finish()
+          controller.close()
+        }
       },
-      cancel: () => finish(true),
+      cancel,
     },
     { highWaterMark: READ_AHEAD_BYTES, size: chunk => chunk.length },
   )

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { Queue, type Ticket } from '../../../src/calls/queue.js'
+import { Queue, type QueueItem } from '../../../src/calls/queue.js'
 
 const priorities = ['high', 'auto', 'low'] as const
 const step = fc.oneof(
@@ -11,22 +11,22 @@ const step = fc.oneof(
 test('the queue keeps its limits, wastes no slot, and lets nobody overtake on a host', () => {
   fc.assert(
     fc.property(fc.array(step, { size: 'large' }), steps => {
-      const queue = new Queue<Ticket>({ maxCalls: 3, maxCallsPerHost: 2 })
-      const tickets: Ticket[] = []
-      const rank = (ticket: Ticket) => priorities.indexOf(ticket.priority) * 1e6 + tickets.indexOf(ticket)
-      const onHost = (host: string) => [...queue.running].filter(ticket => ticket.host === host).length
+      const queue = new Queue<QueueItem>({ maxCalls: 3, maxCallsPerHost: 2 })
+      const items: QueueItem[] = []
+      const rank = (item: QueueItem) => priorities.indexOf(item.priority) * 1e6 + items.indexOf(item)
+      const onHost = (host: string) => [...queue.running].filter(item => item.host === host).length
       for (const step of steps) {
         if (typeof step === 'object') {
           const start = () => {
             expect(onHost(step.host)).toBeLessThanOrEqual(2)
             expect(
-              queue.waiting.filter(other => other.host === step.host && rank(other) < rank(ticket)),
+              queue.waiting.filter(other => other.host === step.host && rank(other) < rank(item)),
             ).toEqual([])
           }
-          const ticket = { ...step, start }
-          tickets.push(ticket)
-          queue.enter(ticket)
-        } else if (tickets.length) queue.leave(tickets[step % tickets.length])
+          const item = { ...step, start }
+          items.push(item)
+          queue.add(item)
+        } else if (items.length) queue.remove(items[step % items.length])
         expect(queue.running.size).toBeLessThanOrEqual(3)
         if (queue.running.size < 3) for (const { host } of queue.waiting) expect(onHost(host)).toBe(2)
       }

@@ -1,0 +1,3 @@
+export function nextStateChange(worker: ServiceWorker): Promise<Event> {
+  return new Promise(resolve => worker.addEventListener('statechange', resolve, { once: true }))
+}

@@ -1,0 +1,12 @@
+import type { Interceptor } from '../../common/interceptor.js'
+import type { PostedCall } from '../../common/protocol.js'
+
+/** One sending of one call. */
+export interface Attempt extends Pick<PostedCall, 'id' | 'attempt' | 'madeAt' | 'forceTtlSeconds'> {
+  request: Request
+  /** The request's signal, if anything can abort it. Without one, a stored body needs no stream around it. */
+  signal: AbortSignal | undefined
+  priority?: RequestPriority
+  /** Sends the request from the page, in place of `fetch`, which is its `next`. */
+  upload?: Interceptor
+}
