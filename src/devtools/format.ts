@@ -21,8 +21,10 @@ export function formatSeconds(seconds: number): string {
   return `${formatCount(Math.floor(seconds / 86_400))} d`
 }
 
-export const formatTimeLeft = (seconds: number): string =>
-  seconds === Infinity ? 'no expiry' : seconds > 0 ? formatSeconds(Math.ceil(seconds)) : 'stale'
+export function formatTimeLeft(seconds: number): string {
+  if (seconds === Infinity) return 'no expiry'
+  return seconds > 0 ? formatSeconds(Math.ceil(seconds)) : 'stale'
+}
 
 export const formatShare = (part: number, whole: number): string =>
   whole ? `${Math.round((part / whole) * 100)}%` : '–'

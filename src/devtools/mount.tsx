@@ -21,8 +21,9 @@ export function mountDevtools(client: Client, options: DevtoolsOptions = {}): ()
   const root = host.attachShadow({ mode: 'open' })
   root.adoptedStyleSheets = [createStyleSheet()]
   // Typing in the panel must not set off the app's shortcuts.
-  for (const type of ['keydown', 'keyup', 'keypress'])
+  for (const type of ['keydown', 'keyup', 'keypress']) {
     root.addEventListener(type, event => event.stopPropagation())
+  }
   const parent = target ?? document.body ?? document.documentElement
   parent.append(host)
 

@@ -16,12 +16,14 @@ export function checkArguments(client: Client, options: DevtoolsOptions): void {
     throw new TypeError(`mountDevtools: ${name} must be ${expected}, not ${shown}`)
   }
   if (typeof client?.inspect?.routes !== 'function') reject('client', 'the result of createClient()', client)
-  if (typeof options !== 'object' || !options || 'nodeType' in options)
+  if (typeof options !== 'object' || !options || 'nodeType' in options) {
     reject('the options', 'an object such as { target }', options)
+  }
   const { target, theme, ...rest } = options
   const [unknown] = Object.keys(rest)
   if (unknown) throw new TypeError(`mountDevtools: unknown option "${unknown}". It takes: target, theme`)
   if (target !== undefined && target?.nodeType !== 1) reject('target', 'an element', target)
-  if (theme !== undefined && theme !== 'light' && theme !== 'dark')
+  if (theme !== undefined && theme !== 'light' && theme !== 'dark') {
     reject('theme', '"light" or "dark"', theme)
+  }
 }

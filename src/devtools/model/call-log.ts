@@ -4,21 +4,21 @@ export const MAX_CALLS = 10_000
 
 /** The latest calls, oldest first. */
 export class CallLog {
-  /** How many older calls have made room. */
+  /** How many older calls have been dropped to make room. */
   dropped = 0
   /** How many calls have begun since the pause. */
-  held = 0
+  newSincePause = 0
   readonly #calls = new Map<string, Call>()
   /** Kept, as a new iterator would step over every deleted slot again. */
-  #oldest = this.#calls.keys()
-  #paused: Call[] | undefined
+  #oldestKeys = this.#calls.keys()
+  #pausedCalls: Call[] | undefined
 
   get isPaused(): boolean {
-    return !!this.#paused
+    return !!this.#pausedCalls
   }
 
   get calls(): Call[] {
-    return this.#paused ?? [...this.#calls.values()]
+    return this.#pausedCalls ?? [...this.#calls.values()]
   }
 
   /** Returns the call if this event is the one that finished it. */
@@ -28,9 +28,9 @@ export class CallLog {
       if (event.type === 'cacheUpdated') return
       call = new Call(event)
       this.#calls.set(call.key, call)
-      if (this.#paused) this.held++
+      if (this.#pausedCalls) this.newSincePause++
       if (this.#calls.size > MAX_CALLS) {
-        this.#calls.delete(this.#oldest.next().value!)
+        this.#calls.delete(this.#oldestKeys.next().value!)
         this.dropped++
       }
     }
@@ -41,15 +41,16 @@ export class CallLog {
 
   /** Holds the list still. Calls are recorded all the same, and show when it resumes. */
   setPaused(paused: boolean): void {
-    this.#paused = paused ? this.calls : undefined
-    this.held = 0
+    this.#pausedCalls = paused ? this.calls : undefined
+    this.newSincePause = 0
   }
 
   clear(): void {
     this.#calls.clear()
-    this.#oldest = this.#calls.keys()
-    this.#paused &&= []
-    this.dropped = this.held = 0
+    this.#oldestKeys = this.#calls.keys()
+    if (this.#pausedCalls) this.#pausedCalls = []
+    this.dropped = 0
+    this.newSincePause = 0
   }
 }
 

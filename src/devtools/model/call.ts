@@ -49,7 +49,7 @@ export class Call {
   start: CallStartEvent | undefined
   end: CallEndEvent | undefined
   failure: CallFailedEvent | undefined
-  /** A POST that the cache had a say in is a query, and so a read too. */
+  /** A POST that was looked up in the cache is a query, and so a read too. */
   isRead: boolean
   #isUnsatisfiable = false
 
@@ -93,7 +93,8 @@ export class Call {
 
   /** The size of a body that was not downloaded for this call. */
   get savedBytes(): number {
-    return this.isHit || this.end?.shared ? (this.end?.bytes ?? 0) : 0
+    if (!this.isHit && !this.end?.shared) return 0
+    return this.end?.bytes ?? 0
   }
 
   get durationMs(): number | undefined {

@@ -22,45 +22,49 @@ export class EntryList {
   exposedRoutes: ExposedRoute[] = []
   error: string | undefined
   readonly #client: Client
-  #listings = 0
-  #restsUntil = 0
+  #latestListing = 0
+  #nextLoadAt = 0
 
   constructor(client: Client) {
     this.#client = client
   }
 
   get isDue(): boolean {
-    return performance.now() >= this.#restsUntil
+    return performance.now() >= this.#nextLoadAt
   }
 
   async load(): Promise<void> {
-    const listing = ++this.#listings
+    this.#latestListing++
+    const listing = this.#latestListing
     const startedAt = performance.now()
-    this.#restsUntil = Infinity
+    this.#nextLoadAt = Infinity
     const entries: ListedEntry[] = []
     let error: string | undefined
     try {
       for await (const entry of this.#client.cache.entries()) {
-        if (listing !== this.#listings) return
-        if (entries.push({ ...entry, place: 0, listedAt: Date.now() }) === MAX_ENTRIES) break
+        if (listing !== this.#latestListing) return
+        entries.push({ ...entry, place: 0, listedAt: Date.now() })
+        if (entries.length === MAX_ENTRIES) break
       }
     } catch (cause) {
       error = messageOf(cause)
     }
-    if (listing !== this.#listings) return
-    entries.toSorted((a, b) => a.rank - b.rank).forEach((entry, index) => (entry.place = index + 1))
+    if (listing !== this.#latestListing) return
+    const evictionOrder = entries.toSorted((a, b) => a.rank - b.rank)
+    for (const [index, entry] of evictionOrder.entries()) entry.place = index + 1
     this.error = error
     if (!error) this.entries = entries
     this.exposedRoutes = exposedRoutesOf(this.entries ?? [])
     // However large the cache, listing it takes at most a fifth of the worker's time.
-    this.#restsUntil = performance.now() + (performance.now() - startedAt) * 4
+    this.#nextLoadAt = performance.now() + (performance.now() - startedAt) * 4
   }
 
   /** Drops the entries, and any listing that is under way. */
   forget(): void {
-    this.#listings++
-    this.#restsUntil = 0
-    this.entries = this.error = undefined
+    this.#latestListing++
+    this.#nextLoadAt = 0
+    this.entries = undefined
+    this.error = undefined
     this.exposedRoutes = []
   }
 }

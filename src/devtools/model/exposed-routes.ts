@@ -5,13 +5,16 @@ import type { EventOfCall } from './call.js'
 export interface ExposedRoute {
   /** `''` for answers that a call's `forceTtlSeconds` stored with no route. */
   route: string
-  /** That of one such answer. */
+  /** The URL of one such answer. */
   url: string
 }
 
 export function exposedRoutesOf(entries: CacheEntry[]): ExposedRoute[] {
-  const exposed = entries.filter(entry => entry.privateWithoutPartition)
-  return [...new Map(exposed.map(({ route, url }) => [route, { route, url }])).values()]
+  const byRoute = new Map<string, ExposedRoute>()
+  for (const { route, url, privateWithoutPartition } of entries) {
+    if (privateWithoutPartition) byRoute.set(route, { route, url })
+  }
+  return [...byRoute.values()]
 }
 
 export function mayHaveStoredPrivateAnswer(event: EventOfCall): boolean {

@@ -20,11 +20,12 @@ export class Figures {
     }
     if (!call.isRead) return
     this.reads++
-    this.hits += +call.isHit
+    if (call.isHit) this.hits++
     this.savedBytes += call.savedBytes
     this.timeline.add(call, time)
     const tally = this.#outcomes.get(call.outcome) ?? { count: 0, samplesMs: [] }
-    tally.samplesMs[tally.count++ % MAX_SAMPLES] = call.durationMs ?? 0
+    tally.samplesMs[tally.count % MAX_SAMPLES] = call.durationMs ?? 0
+    tally.count++
     this.#outcomes.set(call.outcome, tally)
   }
 
@@ -33,7 +34,7 @@ export class Figures {
     const tally = this.#outcomes.get(outcome)
     if (!tally) return
     const sorted = Float64Array.from(tally.samplesMs).sort()
-    const at = (share: number) => sorted[Math.ceil(sorted.length * share) - 1]!
-    return { count: tally.count, medianMs: at(0.5), p95Ms: at(0.95) }
+    const percentile = (share: number) => sorted[Math.ceil(sorted.length * share) - 1]!
+    return { count: tally.count, medianMs: percentile(0.5), p95Ms: percentile(0.95) }
   }
 }

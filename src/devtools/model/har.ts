@@ -24,7 +24,7 @@ function toEntry(call: Call) {
     },
     response: {
       ...unknown,
-      ...((call.isHit || end?.shared) && { bodySize: 0 }),
+      bodySize: call.isHit || end?.shared ? 0 : unknown.bodySize,
       status: end?.status ?? 0,
       statusText: '',
       headers,

@@ -10,7 +10,11 @@ const MAX_INDENT = 40
 export function layOutJson(json: string): Token[] {
   const parts = json.match(TOKEN) ?? []
   let depth = 0
-  const newLine = (step: number) => `\n${'  '.repeat(Math.min(Math.max((depth += step), 0), MAX_INDENT))}`
+  function newLine(depthChange: number): string {
+    depth += depthChange
+    const indent = Math.min(Math.max(depth, 0), MAX_INDENT)
+    return `\n${'  '.repeat(indent)}`
+  }
   return parts.map((text, index): Token => {
     if (text === '{' || text === '[') return { text: text + newLine(1) }
     if (text === '}' || text === ']') return { text: newLine(-1) + text }

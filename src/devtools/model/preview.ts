@@ -12,6 +12,7 @@ function decoderFor(type: string): TextDecoder {
   try {
     return new TextDecoder(/charset="?([\w-]+)/.exec(type)?.[1])
   } catch {
+    // The charset is unknown to the browser. UTF-8 gives at least a rough preview.
     return new TextDecoder()
   }
 }
@@ -37,7 +38,9 @@ export async function previewOf(body: Blob | undefined): Promise<Preview> {
     return { kind: 'svg', text, isCut, url: `data:image/svg+xml,${encodeURIComponent(await body.text())}` }
   }
   const isText = /^text\/|json|xml|script/.test(type) || !(text.includes('\0') || text.includes('\uFFFD'))
-  if (!isText)
+  if (!isText) {
     return { kind: 'none', why: `There is no preview for binary data (${type || 'no Content-Type'}).` }
-  return { kind: /[/+]json\b/.test(type) && /^\s*[[{]/.test(text) ? 'json' : 'text', text, isCut }
+  }
+  const isJson = /[/+]json\b/.test(type) && /^\s*[[{]/.test(text)
+  return { kind: isJson ? 'json' : 'text', text, isCut }
 }

@@ -1,23 +1,21 @@
-import { cacheInfo, type CacheEntry, type Client } from '../../index.js'
+import { cacheInfo, type CacheEntry, type CallInit, type Client } from '../../index.js'
+
+const ACCEPT_HEADERS = /(?:^|; )(accept|accept-language): (.*?)(?=; [\w-]+: |$)/g
 
 /** Asks the server about an entry's URL, as the app would, and says what came of it. */
 export async function revalidate(client: Client, entry: CacheEntry): Promise<string> {
   const headers = new Headers()
   // Other headers of a variant are digests, or the browser's to set.
-  for (const [, name, value] of entry.variant.matchAll(
-    /(?:^|; )(accept|accept-language): (.*?)(?=; [\w-]+: |$)/g,
-  ))
-    headers.set(name!, value!)
-  // The `no-cache` mode alone leaves a fresh immutable response be (RFC 8246).
-  if (/\bimmutable\b/i.test(new Headers(entry.headers).get('cache-control') ?? '') && entry.status !== 0)
-    headers.set('cache-control', 'no-cache')
-  const response = await client.fetch(entry.url, {
-    cache: 'no-cache',
-    headers,
-    ...(entry.status === 0 && { mode: 'no-cors' }),
-    // An entry without a route was stored by a forced TTL, and only another such call can reach it.
-    ...(!entry.route && { forceTtlSeconds: 0 }),
-  })
+  for (const [, name, value] of entry.variant.matchAll(ACCEPT_HEADERS)) headers.set(name!, value!)
+  const isOpaque = entry.status === 0
+  const isImmutable = /\bimmutable\b/i.test(new Headers(entry.headers).get('cache-control') ?? '')
+  // The `no-cache` mode alone does not revalidate a fresh immutable response (RFC 8246).
+  if (isImmutable && !isOpaque) headers.set('cache-control', 'no-cache')
+  const init: CallInit = { cache: 'no-cache', headers }
+  if (isOpaque) init.mode = 'no-cors'
+  // An entry without a route was stored by a forced TTL, and only another such call can reach it.
+  if (!entry.route) init.forceTtlSeconds = 0
+  const response = await client.fetch(entry.url, init)
   await response.body?.pipeTo(new WritableStream())
 
   const { source, networkStatus, reason } = cacheInfo(response)

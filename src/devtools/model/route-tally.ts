@@ -13,9 +13,16 @@ export class RouteTally {
   readonly #reasons = new Map<string, { reason: string; count: number }>()
 
   add(call: Call): void {
-    if (!call.isRead) return void this.writes++
+    if (!call.isRead) {
+      this.writes++
+      return
+    }
     this.reads++
-    if (call.isHit) return void this.hits++
+    if (call.isHit) this.hits++
+    else this.#addMiss(call)
+  }
+
+  #addMiss(call: Call): void {
     const notStored = call.end?.notStored
     if (notStored) this.#notStored++
     const reason = notStored ? `not stored: ${notStored}` : call.reason

@@ -4,8 +4,11 @@ export function search<Item>(items: Item[], query: string, textOf: (item: Item) 
   if (!words) return items
   return items.filter(item => {
     const text = textOf(item).toLowerCase()
-    return words.every(word =>
-      word[0] === '-' ? word === '-' || !text.includes(word.slice(1)) : text.includes(word),
-    )
+    return words.every(word => matches(text, word))
   })
+}
+
+function matches(text: string, word: string): boolean {
+  if (word === '-') return true
+  return word.startsWith('-') ? !text.includes(word.slice(1)) : text.includes(word)
 }

@@ -9,6 +9,7 @@ function decoded(text: string): string {
   try {
     return decodeURIComponent(text)
   } catch {
+    // A stray `%` is no escape. The text is then checked as it is.
     return text
   }
 }

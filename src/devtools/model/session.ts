@@ -66,7 +66,7 @@ export class Session {
   readonly #polling = setInterval(() => this.#tick(), POLL_MS)
   #redraw: ReturnType<typeof setTimeout> | undefined
   #isClosed = false
-  #hasNews = false
+  #hasCallsSincePoll = false
   /** The warning about private answers may be out of date. */
   #mustListEntries = true
 
@@ -125,7 +125,9 @@ export class Session {
     } catch (error) {
       notice = { text: `Could not ${what}: ${messageOf(error)}`, isError: true }
     }
-    await Promise.all([this.worker.load(), this.view.tab === 'entries' && this.entryList.load()])
+    const loads = [this.worker.load()]
+    if (this.view.tab === 'entries') loads.push(this.entryList.load())
+    await Promise.all(loads)
     this.show({ notice })
   }
 
@@ -133,18 +135,17 @@ export class Session {
     this.isUpdating = true
     this.show()
     return this.perform('apply the update', async () => {
-      await this.client.applyUpdate().finally(() => (this.isUpdating = false))
+      try {
+        await this.client.applyUpdate()
+      } finally {
+        this.isUpdating = false
+      }
     })
   }
 
   simulate(switches: Switches): void {
     this.switches = switches
-    // The client keeps them, and sets them as soon as it reaches a worker.
-    this.client.inspect.simulate(switches).catch((error: unknown) => {
-      this.show({
-        notice: { text: `The switches have not reached the worker: ${messageOf(error)}`, isError: true },
-      })
-    })
+    void this.#sendSwitches(switches)
     this.show()
   }
 
@@ -158,9 +159,19 @@ export class Session {
     if (this.isSimulating) this.simulate({})
   }
 
+  async #sendSwitches(switches: Switches): Promise<void> {
+    try {
+      await this.client.inspect.simulate(switches)
+    } catch (error) {
+      // The client keeps them, and sets them as soon as it reaches a worker.
+      const text = `The switches have not reached the worker: ${messageOf(error)}`
+      this.show({ notice: { text, isError: true } })
+    }
+  }
+
   #recordCall(event: EventOfCall): void {
     const finished = this.log.add(event)
-    this.#hasNews = true
+    this.#hasCallsSincePoll = true
     if (mayHaveStoredPrivateAnswer(event)) this.#mustListEntries = true
     if (finished) this.figures.add(finished, event.time)
     this.#drawSoon()
@@ -168,7 +179,8 @@ export class Session {
 
   #recordIncident(event: Incident): void {
     if (this.exposedRoutes.length) this.#mustListEntries = true
-    if (this.incidents.unshift(event) > MAX_INCIDENTS) this.incidents.pop()
+    this.incidents.unshift(event)
+    if (this.incidents.length > MAX_INCIDENTS) this.incidents.pop()
     this.#drawSoon()
   }
 
@@ -189,14 +201,14 @@ export class Session {
 
   /** Chromium puts off an update while the old worker is kept awake, so it is then asked only what is needed. */
   #tick(): void {
-    if (!this.worker.hasUpdate || this.#hasNews || this.isSimulating) this.#poll()
+    if (!this.worker.hasUpdate || this.#hasCallsSincePoll || this.isSimulating) this.#poll()
     else this.#drawSoon()
   }
 
   /** A closed panel lets the worker sleep, unless a restarted worker would need its switches back. */
   #poll(): void {
     if (this.isUpdating) return
-    this.#hasNews = false
+    this.#hasCallsSincePoll = false
     const { isOpen } = this.view
     const drawSoon = () => this.#drawSoon()
     if (isOpen || this.isSimulating) void this.worker.load().then(drawSoon)

@@ -18,25 +18,29 @@ export class Timeline {
 
   add(call: Call, time: number): void {
     if (!this.intervals.size) this.startedAt = time - (time % 1000)
-    while (time - this.startedAt >= MAX_INTERVALS * this.intervalMs) this.#coarsen()
-    this.#merge(Math.max(Math.floor((time - this.startedAt) / this.intervalMs), 0), {
+    while (time - this.startedAt >= MAX_INTERVALS * this.intervalMs) this.#doubleIntervals()
+    const index = Math.floor((time - this.startedAt) / this.intervalMs)
+    this.#merge(Math.max(index, 0), {
       reads: 1,
-      hits: +call.isHit,
+      hits: call.isHit ? 1 : 0,
       savedBytes: call.savedBytes,
       latency: new Map([[call.outcome, { count: 1, totalMs: call.durationMs ?? 0 }]]),
     })
   }
 
-  #coarsen(): void {
+  #doubleIntervals(): void {
     const finer = this.intervals
     this.intervals = new Map()
     this.intervalMs *= 2
-    for (const [index, interval] of finer) this.#merge(index >> 1, interval)
+    for (const [index, interval] of finer) this.#merge(Math.floor(index / 2), interval)
   }
 
   #merge(index: number, added: Interval): void {
     const interval = this.intervals.get(index)
-    if (!interval) return void this.intervals.set(index, added)
+    if (!interval) {
+      this.intervals.set(index, added)
+      return
+    }
     interval.reads += added.reads
     interval.hits += added.hits
     interval.savedBytes += added.savedBytes

@@ -13,7 +13,9 @@ export class WorkerStatus {
 
   constructor(client: Client) {
     this.#client = client
-    void client.registration.then(registration => (this.registration = registration))
+    void client.registration.then(registration => {
+      this.registration = registration
+    })
   }
 
   /** On a first visit a worker waits for a moment too, but replaces nothing. */
@@ -22,7 +24,10 @@ export class WorkerStatus {
   }
 
   load(): Promise<void> {
-    return (this.#loading ??= this.#ask().finally(() => (this.#loading = undefined)))
+    this.#loading ??= this.#ask().finally(() => {
+      this.#loading = undefined
+    })
+    return this.#loading
   }
 
   async #ask(): Promise<void> {
@@ -36,7 +41,8 @@ export class WorkerStatus {
       this.stats = stats
       this.routes = routes
       // A worker that was slow at first may have linked since. Only a real one has a budget.
-      this.problem = stats.maxBytes ? undefined : link.linked ? 'The worker is gone' : link.reason
+      if (stats.maxBytes) this.problem = undefined
+      else this.problem = link.linked ? 'The worker is gone' : link.reason
     } catch (error) {
       this.problem = messageOf(error)
     }

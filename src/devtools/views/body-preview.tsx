@@ -9,7 +9,8 @@ const MAX_CANVAS_PX = 1024
 function Bitmap({ bitmap }: { bitmap: ImageBitmap }) {
   const canvas = useRef<HTMLCanvasElement>(null)
   const scale = Math.min(MAX_CANVAS_PX / Math.max(bitmap.width, bitmap.height), 1)
-  const [width, height] = [Math.ceil(bitmap.width * scale), Math.ceil(bitmap.height * scale)]
+  const width = Math.ceil(bitmap.width * scale)
+  const height = Math.ceil(bitmap.height * scale)
   useLayoutEffect(() => {
     const context = canvas.current!.getContext('2d')
     context?.clearRect(0, 0, width, height)
@@ -28,16 +29,12 @@ function Bitmap({ bitmap }: { bitmap: ImageBitmap }) {
   )
 }
 
+function highlightJson(json: string) {
+  return layOutJson(json).map(({ kind, text }) => (kind ? <span class={`json-${kind}`}>{text}</span> : text))
+}
+
 function Text({ text, kind, isCut }: Extract<Preview, { text: string }>) {
-  const content = useMemo(
-    () =>
-      kind === 'json'
-        ? layOutJson(text).map(token =>
-            token.kind ? <span class={`json-${token.kind}`}>{token.text}</span> : token.text,
-          )
-        : text,
-    [text, kind],
-  )
+  const content = useMemo(() => (kind === 'json' ? highlightJson(text) : text), [text, kind])
   return (
     <>
       <pre tabIndex={0}>{content}</pre>
@@ -66,19 +63,25 @@ function Svg(preview: Extract<Preview, { kind: 'svg' }>) {
   )
 }
 
+async function loadPreview(client: Client, entry: CacheEntry): Promise<Preview> {
+  try {
+    const body = await client.inspect.body(entry.id)
+    return await previewOf(body)
+  } catch (error) {
+    return { kind: 'none', why: `The body could not be read: ${messageOf(error)}` }
+  }
+}
+
 export function BodyPreview({ client, entry }: { client: Client; entry: CacheEntry }) {
   const [preview, setPreview] = useState<Preview>({ kind: 'none', why: 'Reading the body…' })
   useEffect(() => {
     let isCurrent = true
-    void client.inspect
-      .body(entry.id)
-      .then(previewOf)
-      .catch((error: unknown): Preview => ({
-        kind: 'none',
-        why: `The body could not be read: ${messageOf(error)}`,
-      }))
-      .then(found => isCurrent && setPreview(found))
-    return () => void (isCurrent = false)
+    void loadPreview(client, entry).then(loaded => {
+      if (isCurrent) setPreview(loaded)
+    })
+    return () => {
+      isCurrent = false
+    }
   }, [entry.id, entry.receivedAt])
 
   // The list redraws many times a second, and a long body need not be compared each time.

@@ -16,6 +16,11 @@ import { CallDetail } from './call-detail.js'
 /** Logarithmic up to ten seconds, so that a hit and a slow miss can both be seen. */
 const shareOfBar = (ms: number) => Math.log10(1.1 + ms) / 4
 
+function formatDuration(durationMs: number | undefined): string {
+  if (durationMs === undefined) return '…'
+  return durationMs < 0.05 ? '<1 ms' : formatMs(durationMs)
+}
+
 const COLUMNS: Column<Call>[] = [
   { title: 'Method', track: '62px', needsPx: 440, cell: call => <span class="muted">{call.method}</span> },
   {
@@ -52,8 +57,7 @@ const COLUMNS: Column<Call>[] = [
     title: 'Time',
     track: '68px',
     isNumeric: true,
-    cell: ({ durationMs }) =>
-      durationMs === undefined ? '…' : durationMs < 0.05 ? '<1 ms' : formatMs(durationMs),
+    cell: ({ durationMs }) => formatDuration(durationMs),
   },
   {
     title: 'Timing',
@@ -67,12 +71,31 @@ const COLUMNS: Column<Call>[] = [
 
 function downloadHar(calls: Call[]) {
   const link = document.createElement('a')
-  link.href = URL.createObjectURL(
-    new Blob([JSON.stringify(toHar(calls), null, 2)], { type: 'application/json' }),
-  )
+  const json = JSON.stringify(toHar(calls), null, 2)
+  link.href = URL.createObjectURL(new Blob([json], { type: 'application/json' }))
   link.download = `freshet-${location.hostname}.har`
   link.click()
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+}
+
+function NoCalls({ isFiltered, isPaused }: { isFiltered: boolean; isPaused: boolean }) {
+  if (isFiltered) {
+    return (
+      <Empty title="No call matches the filter">
+        Words match the method, URL, status, outcome, route and strategy. A word like <code>-images</code>{' '}
+        leaves calls out.
+      </Empty>
+    )
+  }
+  if (isPaused) {
+    return <Empty title="The list is paused">Resume it to see the calls that are made meanwhile.</Empty>
+  }
+  return (
+    <Empty title="No calls yet">
+      Use the app. Every <code>client.fetch</code>, and every request that a route matches, shows here, from
+      all of its tabs.
+    </Empty>
+  )
 }
 
 export function Calls({ session }: { session: Session }) {
@@ -132,23 +155,13 @@ export function Calls({ session }: { session: Session }) {
             onSelect={select}
             follows
           />
-        ) : all.length ? (
-          <Empty title="No call matches the filter">
-            Words match the method, URL, status, outcome, route and strategy. A word like <code>-images</code>{' '}
-            leaves calls out.
-          </Empty>
-        ) : log.isPaused ? (
-          <Empty title="The list is paused">Resume it to see the calls that are made meanwhile.</Empty>
         ) : (
-          <Empty title="No calls yet">
-            Use the app. Every <code>client.fetch</code>, and every request that a route matches, shows here,
-            from all of its tabs.
-          </Empty>
+          <NoCalls isFiltered={all.length > 0} isPaused={log.isPaused} />
         )}
         {selected && <CallDetail key={selected.key} call={selected} onClose={() => select()} />}
       </div>
       <p class="footer">
-        {log.isPaused && <span class="warn">Paused, {formatCount(log.held)} new</span>}
+        {log.isPaused && <span class="warn">Paused, {formatCount(log.newSincePause)} new</span>}
         <span>
           {calls.length < all.length && `${formatCount(calls.length)} of `}
           {plural(all.length, 'call')}

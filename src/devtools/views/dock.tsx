@@ -14,37 +14,44 @@ interface Placement {
   heightPx: number
 }
 
-function recall(): Placement {
+function loadPlacement(): Placement {
   const heightPx = Math.round(innerHeight * (innerWidth < 600 ? 0.75 : 0.5))
   try {
-    const kept = JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '{}') as Partial<Placement>
-    return { isOpen: kept.isOpen === true, heightPx: Number(kept.heightPx) || heightPx }
+    const saved = JSON.parse(sessionStorage.getItem(STORAGE_KEY) ?? '{}') as Partial<Placement>
+    return { isOpen: saved.isOpen === true, heightPx: Number(saved.heightPx) || heightPx }
   } catch {
+    // Storage is blocked, or holds something else under this key.
     return { isOpen: false, heightPx }
+  }
+}
+
+function savePlacement(placement: Placement): void {
+  try {
+    sessionStorage.setItem(STORAGE_KEY, JSON.stringify(placement))
+  } catch {
+    // Where storage is blocked, the dock starts closed each time.
   }
 }
 
 /** The panel at the bottom of the window, or the button that opens it. A reload leaves it as it was. */
 export function Dock({ session }: { session: Session }) {
-  const [placement, setPlacement] = useState(recall)
+  const [placement, setPlacement] = useState(loadPlacement)
   const { isOpen, heightPx } = placement
   const root = useRef<HTMLDivElement>(null)
   const wasToggled = useRef(false)
 
   function place(change: Partial<Placement>) {
     wasToggled.current = 'isOpen' in change
-    setPlacement({ ...placement, ...change })
-    try {
-      sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ ...placement, ...change }))
-    } catch {
-      // Where storage is blocked, the dock starts closed each time.
-    }
+    const changed = { ...placement, ...change }
+    setPlacement(changed)
+    savePlacement(changed)
   }
   const resize = (px: number) => place({ heightPx: Math.round(Math.max(Math.min(px, innerHeight), MIN_PX)) })
 
   useLayoutEffect(() => {
-    if (wasToggled.current)
+    if (wasToggled.current) {
       root.current!.querySelector<HTMLElement>('.launcher, .tab[aria-selected=true]')?.focus()
+    }
   }, [isOpen])
 
   if (!isOpen) {

@@ -79,7 +79,12 @@ const COLUMNS: (Column<ListedEntry> & { value: (entry: ListedEntry) => string | 
 function sorted(entries: ListedEntry[], { column, descending }: Sort): ListedEntry[] {
   const { value } = COLUMNS.find(({ title }) => title === column)!
   const sign = descending ? -1 : 1
-  return entries.toSorted((a, b) => (value(a) < value(b) ? -sign : value(a) > value(b) ? sign : 0))
+  return entries.toSorted((a, b) => sign * compare(value(a), value(b)))
+}
+
+function compare(a: string | number, b: string | number): number {
+  if (a < b) return -1
+  return a > b ? 1 : 0
 }
 
 const searchTextOf = ({ url, route, variant }: ListedEntry) => `${url} ${route} ${variant}`
@@ -111,6 +116,22 @@ function EvictAll({ session }: { session: Session }) {
   )
 }
 
+function NoEntries({ session }: { session: Session }) {
+  const { entries, error } = session.entryList
+  if (error) return <Empty title="The entries could not be listed">{error}. The panel keeps trying.</Empty>
+  if (!entries) return <Empty title="Listing the entries…" />
+  if (entries.length > 0) {
+    return <Empty title="No entry matches the search">Words match the URL, the route and the variant.</Empty>
+  }
+  return (
+    <Empty
+      title={session.worker.stats?.entries ? 'Nothing is stored in this partition' : 'Nothing is stored'}
+    >
+      Responses show here once a route has stored them. If one is missing, select its call to see why.
+    </Empty>
+  )
+}
+
 export function Entries({ session }: { session: Session }) {
   const { view, worker } = session
   const { entries: all, error } = session.entryList
@@ -134,11 +155,7 @@ export function Entries({ session }: { session: Session }) {
         <EvictAll session={session} />
       </div>
       <div class="split">
-        {error ? (
-          <Empty title="The entries could not be listed">{error}. The panel keeps trying.</Empty>
-        ) : !all ? (
-          <Empty title="Listing the entries…" />
-        ) : entries.length ? (
+        {entries.length > 0 && !error ? (
           <Grid
             label="Entries"
             columns={COLUMNS}
@@ -149,12 +166,8 @@ export function Entries({ session }: { session: Session }) {
             sort={view.entrySort}
             onSort={entrySort => session.show({ entrySort })}
           />
-        ) : all.length ? (
-          <Empty title="No entry matches the search">Words match the URL, the route and the variant.</Empty>
         ) : (
-          <Empty title={worker.stats?.entries ? 'Nothing is stored in this partition' : 'Nothing is stored'}>
-            Responses show here once a route has stored them. If one is missing, select its call to see why.
-          </Empty>
+          <NoEntries session={session} />
         )}
         {selected && !error && (
           <EntryDetail key={selected.id} session={session} entry={selected} onClose={() => select()} />

@@ -1,6 +1,7 @@
 import { formatBytes, formatClock, formatCount, formatMs, formatShare, plural, shortUrl } from '../format.js'
 import { readOutcomes } from '../model/call.js'
 import type { Session } from '../model/session.js'
+import type { WorkerStatus } from '../model/worker-status.js'
 import { Badge } from '../widgets/badge.js'
 import { Button } from '../widgets/button.js'
 import { Facts } from '../widgets/facts.js'
@@ -81,16 +82,20 @@ function Budget({ session: { worker } }: Props) {
   )
 }
 
+function describeUpdate({ registration, hasUpdate }: WorkerStatus): string | undefined {
+  if (!registration) return undefined
+  if (hasUpdate) return 'waiting'
+  return registration.active && registration.installing ? 'installing' : 'none'
+}
+
 function WorkerCard({ session }: Props) {
-  const { registration, stats, problem, hasUpdate } = session.worker
+  const { registration, stats, problem } = session.worker
   const current = registration?.active ?? registration?.waiting ?? registration?.installing
-  const isInstalling = !!registration?.active && !!registration.installing
   const check = async () => {
     await registration!.update()
     if (!registration!.installing && !registration!.waiting) return 'The worker is up to date.'
   }
-  const allTime =
-    stats && !problem ? `${plural(stats.requestCount, 'read')}, ${plural(stats.hitCount, 'hit')}` : undefined
+  const totals = problem ? undefined : stats
   return (
     <section class="card" aria-label="Worker">
       <h2>Worker</h2>
@@ -100,9 +105,9 @@ function WorkerCard({ session }: Props) {
           ['Script', current ? shortUrl(current.scriptURL) : undefined],
           ['Scope', registration && shortUrl(registration.scope)],
           ['This page', navigator.serviceWorker?.controller ? 'controlled' : 'not controlled'],
-          ['Update', registration && (hasUpdate ? 'waiting' : isInstalling ? 'installing' : 'none')],
-          ['All time', allTime],
-          ['Network', allTime && plural(stats!.networkCount, 'request')],
+          ['Update', describeUpdate(session.worker)],
+          ['All time', totals && `${plural(totals.requestCount, 'read')}, ${plural(totals.hitCount, 'hit')}`],
+          ['Network', totals && plural(totals.networkCount, 'request')],
         ]}
       />
       {registration && (

@@ -62,14 +62,24 @@ function Tabs({ session }: { session: Session }) {
   )
 }
 
+/** Fetches it early, so that the plots still work if the network goes down. */
+async function preloadPlotLibrary(): Promise<void> {
+  try {
+    await import('uplot')
+  } catch {
+    // Each plot imports it again, and shows the failure.
+  }
+}
+
 export function Panel({ session, onClose }: { session: Session; onClose?: () => void }) {
   const { tab } = session.view
   const View = session.view.showsUsersHelp ? UsersHelp : VIEWS[tab].View
   useLayoutEffect(() => {
     session.show({ isOpen: true })
-    // Fetched now, so that the plots are there if the network goes.
-    import('uplot').catch(() => {})
-    return () => void (session.view.isOpen = false)
+    void preloadPlotLibrary()
+    return () => {
+      session.view.isOpen = false
+    }
   }, [session])
 
   return (

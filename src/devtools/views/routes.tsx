@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks'
-import type { Explanation, RouteInfo } from '../../index.js'
+import type { Client, Explanation, RouteInfo } from '../../index.js'
 import { formatBytes, formatCount, formatSeconds, formatShare, messageOf, plural } from '../format.js'
 import type { Outcome } from '../model/call.js'
 import { RouteTally } from '../model/route-tally.js'
@@ -16,20 +16,31 @@ const ACTIONS: Record<Explanation['action'], [Outcome, string]> = {
   unsatisfiable: ['failed', 'answer 504'],
 }
 
-/** What the worker would do about the typed URL, asked again whenever there is news of the worker. */
+/** The worker's explanation, or the message of the error. */
+async function explain(client: Client, url: string): Promise<Explanation | string> {
+  try {
+    return await client.inspect.explain(url)
+  } catch (error) {
+    return messageOf(error)
+  }
+}
+
+/** What the worker would do about the typed URL, asked again whenever the worker's stats are reloaded. */
 function useExplanation({ client, view, worker }: Session): Explanation | string | undefined {
   const [answer, setAnswer] = useState<Explanation | string>()
   const url = view.triedUrl.trim()
   useEffect(() => {
     if (!url) return setAnswer(undefined)
-    if (!URL.canParse(url, document.baseURI))
+    if (!URL.canParse(url, document.baseURI)) {
       return setAnswer('That is not a URL. Try a path such as /api/items.')
+    }
     let isCurrent = true
-    void client.inspect
-      .explain(url)
-      .catch(messageOf)
-      .then(found => isCurrent && setAnswer(found))
-    return () => void (isCurrent = false)
+    void explain(client, url).then(found => {
+      if (isCurrent) setAnswer(found)
+    })
+    return () => {
+      isCurrent = false
+    }
   }, [url, worker.stats])
   return answer
 }
@@ -54,12 +65,13 @@ function Verdict({ answer }: { answer: Explanation | string }) {
   )
 }
 
-const limitsOf = ({ maxBytes, maxEntries, maxIdleSeconds }: RouteInfo) =>
-  [
-    maxBytes && `at most ${formatBytes(maxBytes)}`,
-    maxEntries && `at most ${plural(maxEntries, 'entry', 'entries')}`,
-    maxIdleSeconds && `idle for at most ${formatSeconds(maxIdleSeconds)}`,
-  ].filter(Boolean)
+function limitsOf({ maxBytes, maxEntries, maxIdleSeconds }: RouteInfo): string[] {
+  const limits: string[] = []
+  if (maxBytes) limits.push(`at most ${formatBytes(maxBytes)}`)
+  if (maxEntries) limits.push(`at most ${plural(maxEntries, 'entry', 'entries')}`)
+  if (maxIdleSeconds) limits.push(`idle for at most ${formatSeconds(maxIdleSeconds)}`)
+  return limits
+}
 
 interface RowProps {
   route: RouteInfo
@@ -98,6 +110,22 @@ function RouteRows({ route, index, tally = new RouteTally(), isTaken }: RowProps
         </tr>
       )}
     </tbody>
+  )
+}
+
+function NoRoutes({ session: { worker } }: { session: Session }) {
+  if (worker.problem) {
+    return (
+      <Empty title="No routes without a worker">
+        Check that the worker's script loads and calls createWorker.
+      </Empty>
+    )
+  }
+  if (!worker.routes) return <Empty title="Asking the worker…" />
+  return (
+    <Empty title="The worker has no routes">
+      Give <code>createWorker</code> one, such as <code>{"{ match: '/api/*', strategy: httpCache() }"}</code>.
+    </Empty>
   )
 }
 
@@ -146,17 +174,8 @@ export function Routes({ session }: { session: Session }) {
             ))}
           </table>
         </div>
-      ) : worker.problem ? (
-        <Empty title="No routes without a worker">
-          Check that the worker's script loads and calls createWorker.
-        </Empty>
-      ) : worker.routes ? (
-        <Empty title="The worker has no routes">
-          Give <code>createWorker</code> one, such as{' '}
-          <code>{"{ match: '/api/*', strategy: httpCache() }"}</code>.
-        </Empty>
       ) : (
-        <Empty title="Asking the worker…" />
+        <NoRoutes session={session} />
       )}
       <p class="footer">
         <span>{plural(worker.routes?.length ?? 0, 'route')}</span>

@@ -4,10 +4,13 @@ import type { Session } from '../model/session.js'
 
 const LATENCIES_MS = [100, 500, 1000, 2000, 5000]
 
-export const describeSwitches = ({ offline, latencyMs, bypass }: Switches): string =>
-  [offline && 'offline', latencyMs && `+${formatMs(latencyMs)} latency`, bypass && 'cache bypassed']
-    .filter(Boolean)
-    .join(', ')
+export function describeSwitches({ offline, latencyMs, bypass }: Switches): string {
+  const parts: string[] = []
+  if (offline) parts.push('offline')
+  if (latencyMs) parts.push(`+${formatMs(latencyMs)} latency`)
+  if (bypass) parts.push('cache bypassed')
+  return parts.join(', ')
+}
 
 export function SwitchBar({ session }: { session: Session }) {
   const { switches } = session

@@ -30,12 +30,16 @@ export function Trends({ figures }: { figures: Figures }) {
   const ordered = [...timeline.intervals].sort(([a], [b]) => a - b)
   const times = ordered.map(([index]) => timeline.startedAt + index * timeline.intervalMs)
   const intervals = ordered.map(([, interval]) => interval)
-  const running = (field: 'hits' | 'reads' | 'savedBytes') => {
+  const runningTotals = (field: 'hits' | 'reads' | 'savedBytes') => {
     let total = 0
-    return intervals.map(interval => (total += interval[field]))
+    return intervals.map(interval => {
+      total += interval[field]
+      return total
+    })
   }
-  const readsSoFar = running('reads')
-  const [hit, miss] = [figures.latencyOf('hit'), figures.latencyOf('miss')]
+  const readsSoFar = runningTotals('reads')
+  const hit = figures.latencyOf('hit')
+  const miss = figures.latencyOf('miss')
 
   return (
     <>
@@ -55,7 +59,7 @@ export function Trends({ figures }: { figures: Figures }) {
                 label: 'so far',
                 tone: 'hit',
                 style: 'area',
-                values: running('hits').map((hits, index) => (hits / readsSoFar[index]!) * 100),
+                values: runningTotals('hits').map((hits, index) => (hits / readsSoFar[index]!) * 100),
               },
               {
                 label: `each ${formatMs(timeline.intervalMs)}`,
@@ -74,7 +78,7 @@ export function Trends({ figures }: { figures: Figures }) {
             times={times}
             scale="bytes"
             format={formatBytes}
-            series={[{ label: 'so far', tone: 'accent', style: 'area', values: running('savedBytes') }]}
+            series={[{ label: 'so far', tone: 'accent', style: 'area', values: runningTotals('savedBytes') }]}
           />
         )}
       </Trend>

@@ -6,7 +6,7 @@ import { Icon } from '../widgets/icon.js'
 const HELP_ID = 'keep-users-apart'
 
 export function UsersWarning({ session }: { session: Session }) {
-  const keepers = session.exposedRoutes.map(
+  const routeLabels = session.exposedRoutes.map(
     ({ route, url }) => `${route || 'forceTtlSeconds'} (${shortUrl(url)})`,
   )
   function showHelp(event: Event) {
@@ -19,7 +19,7 @@ export function UsersWarning({ session }: { session: Session }) {
       <Icon name="warning" />
       <p>
         <b>The next user could get these private answers.</b> They were fetched with cookies, and no partition
-        is set: {keepers.join(', ')}
+        is set: {routeLabels.join(', ')}
       </p>
       <a href={`#${HELP_ID}`} onClick={showHelp}>
         How to fix it

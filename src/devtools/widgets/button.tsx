@@ -17,7 +17,9 @@ export const Button = ({ label, icon, kind = 'plain', disabled, onClick }: Props
     aria-label={label}
     aria-disabled={disabled}
     title={kind === 'tool' || kind === 'icon' ? label : undefined}
-    onClick={() => disabled || onClick()}
+    onClick={() => {
+      if (!disabled) onClick()
+    }}
   >
     {icon && <Icon name={icon} />}
     {kind !== 'icon' && <span>{label}</span>}

@@ -38,12 +38,10 @@ export function Grid<Row>(props: Props<Row>) {
   const first = Math.max(Math.floor(top / ROW_PX) - SPARE_ROWS, 0)
   const shown = rows.slice(first, Math.ceil((top + height) / ROW_PX) + SPARE_ROWS)
 
-  function onKeyDown(event: KeyboardEvent) {
-    if (event.target !== event.currentTarget) return
-    if (event.key === 'Escape' && current >= 0) {
-      event.preventDefault()
-      return onSelect(undefined)
-    }
+  /** The row that a key moves to. It may lie beyond either end. */
+  function indexForKey(key: string): number | undefined {
+    if (key === 'Home') return 0
+    if (key === 'End') return rows.length
     const page = Math.max(Math.floor(height / ROW_PX) - 2, 1)
     const steps: Record<string, number> = {
       ArrowDown: 1,
@@ -52,22 +50,35 @@ export function Grid<Row>(props: Props<Row>) {
       PageUp: -page,
       Enter: 0,
     }
-    const step = steps[event.key]
-    const stepped = step === undefined ? undefined : current < 0 ? Math.ceil(top / ROW_PX) : current + step
-    const index = event.key === 'Home' ? 0 : event.key === 'End' ? rows.length : stepped
+    const step = steps[key]
+    if (step === undefined) return undefined
+    const firstVisible = Math.ceil(top / ROW_PX)
+    return current < 0 ? firstVisible : current + step
+  }
+
+  function onKeyDown(event: KeyboardEvent) {
+    if (event.target !== event.currentTarget) return
+    if (event.key === 'Escape' && current >= 0) {
+      event.preventDefault()
+      onSelect(undefined)
+      return
+    }
+    const index = indexForKey(event.key)
     if (index === undefined) return
     event.preventDefault()
-    onSelect(keyOf(rows[Math.min(Math.max(index, 0), rows.length - 1)]!))
+    const clamped = Math.min(Math.max(index, 0), rows.length - 1)
+    onSelect(keyOf(rows[clamped]!))
   }
 
   const heading = ({ title, isNumeric }: Column<Row>) => {
     const isSorted = sort?.column === title
+    const direction = sort?.descending ? 'descending' : 'ascending'
     return (
       <div
         role="columnheader"
         key={title}
         class={isNumeric ? 'numeric' : undefined}
-        aria-sort={isSorted ? (sort.descending ? 'descending' : 'ascending') : undefined}
+        aria-sort={isSorted ? direction : undefined}
       >
         {onSort ? (
           <button

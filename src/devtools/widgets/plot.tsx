@@ -29,6 +29,29 @@ const RANGES: Record<Props['scale'], Range> = {
   log: max => [0.1, 10 ** Math.ceil(Math.log10(Math.max(max, 100)))],
 }
 
+function powersOfTen(min: number, max: number): number[] {
+  const length = Math.round(Math.log10(max / min)) + 1
+  return Array.from({ length }, (_, power) => min * 10 ** power)
+}
+
+function seriesOptions({ style }: Series, colour: () => string): uPlot.Series {
+  const points = { show: true, size: 5, width: 1, fill: colour }
+  const line = { stroke: colour, width: 1, spanGaps: true, points }
+  const noLine = () => null
+  switch (style) {
+    case 'line':
+      return line
+    case 'dots':
+      return { ...line, paths: noLine }
+    case 'rings':
+      return { ...line, paths: noLine, points: { show: true, size: 9, width: 1.5, fill: 'transparent' } }
+    case 'area': {
+      const hasOnePoint = (plot: uPlot) => plot.data[0].length < 2
+      return { ...line, width: 2, fill: () => `${colour()}22`, points: { ...points, show: hasOnePoint } }
+    }
+  }
+}
+
 function optionsFor(element: HTMLElement, { series, scale, format }: Props): Omit<uPlot.Options, 'width'> {
   const style = getComputedStyle(element)
   const colour = (name: string) => () => style.getPropertyValue(`--${name}`).trim()
@@ -49,30 +72,13 @@ function optionsFor(element: HTMLElement, { series, scale, format }: Props): Omi
         ...axis,
         size: 56,
         grid: { stroke: colour('line'), width: 1 },
-        splits: (_, _axis, min, max) =>
-          scale === 'log'
-            ? Array.from({ length: Math.round(Math.log10(max / min)) + 1 }, (_, power) => min * 10 ** power)
-            : [0, max / 2, max],
+        splits: (_, _axis, min, max) => (scale === 'log' ? powersOfTen(min, max) : [0, max / 2, max]),
         filter: (_, splits) => splits,
         values: (_, splits) => splits.map(format),
       },
     ],
-    series: [
-      {},
-      ...series.map(({ tone, style: kind }): uPlot.Series => ({
-        stroke: colour(tone),
-        width: kind === 'area' ? 2 : 1,
-        spanGaps: true,
-        ...(kind === 'area' && { fill: () => `${colour(tone)()}22` }),
-        ...((kind === 'dots' || kind === 'rings') && { paths: () => null }),
-        points: {
-          show: kind === 'area' ? plot => plot.data[0].length < 2 : true,
-          size: kind === 'rings' ? 9 : 5,
-          width: kind === 'rings' ? 1.5 : 1,
-          fill: kind === 'rings' ? 'transparent' : colour(tone),
-        },
-      })),
-    ],
+    // uPlot's first series is the x axis.
+    series: [{}, ...series.map(one => seriesOptions(one, colour(one.tone)))],
   }
 }
 
@@ -116,13 +122,12 @@ export function Plot(props: Props) {
         {plot === 'failed' && 'The plotting library could not be loaded. '}
         {series.map(({ label, tone, values }) => {
           const value = pointed === null ? undefined : values[pointed]
+          if (values.every(value => value === null)) return null
           return (
-            values.some(value => value !== null) && (
-              <span key={label}>
-                <i style={{ background: `var(--${tone})` }} />
-                {label} {typeof value === 'number' && <b>{format(value)}</b>}
-              </span>
-            )
+            <span key={label}>
+              <i style={{ background: `var(--${tone})` }} />
+              {label} {typeof value === 'number' && <b>{format(value)}</b>}
+            </span>
           )
         })}
       </p>

@@ -1,6 +1,6 @@
 import { shortUrl } from '../format.js'
 
-/** Where room is short the folders give way first, as the end of a URL is what tells it from its neighbours. */
+/** Where room is short the folders are cut first, as the end of a URL is what tells it from its neighbours. */
 export function UrlCell({ url, note }: { url: string; note?: string }) {
   const text = shortUrl(url)
   const cut = text.replace(/\/?(\?.*)?$/s, '').lastIndexOf('/') + 1
