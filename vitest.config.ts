@@ -5,10 +5,14 @@ import { entryPoints } from './test/support/entry-points.js'
 const browserTests = 'test/**/*.browser.test.ts'
 const chromiumTests = 'test/**/*.chromium.test.ts'
 
+/** A project would inherit the count below, and then ignore `--maxWorkers`. With 0 it takes the run's count. */
+const AS_FOR_THE_RUN = 0
+
 const inBrowser = (name: string, pattern: string) => ({
   extends: true as const,
   test: {
     name,
+    maxWorkers: AS_FOR_THE_RUN,
     include: [pattern],
     environment: 'node',
     globalSetup: ['test/support/global-setup.ts'],
@@ -36,6 +40,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'unit',
+          maxWorkers: AS_FOR_THE_RUN,
           include: ['test/**/*.test.ts'],
           exclude: [browserTests, chromiumTests, '**/node_modules/**'],
           environment: 'happy-dom',
