@@ -1,4 +1,4 @@
-// Compiles each TypeScript block of the README and the docs, on its own, against the built package.
+// Compiles each TypeScript block of the README, CONTRIBUTING.md and the docs, on its own, against the built package.
 import { readdirSync, readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import ts from 'typescript'
@@ -10,6 +10,7 @@ const LIBS = {
 
 const pages = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter(name => name.endsWith('.md'))
     .map(name => `docs/${name}`),
