@@ -3,14 +3,13 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build } from 'esbuild'
 import { readRecipe } from '../recipes/manual.js'
-import { install, run } from '../recipes/tarball.js'
+import { inApp, install, run } from '../recipes/tarball.js'
 import { expect } from '../support/fixtures.js'
 import { test } from '../sw/precache/host.js'
-import { inProject } from '../vite-plugin/project.js'
 import { inClone } from './clone.js'
 
 const installers = {
-  'npm pack': root => install(['npm install freshet-cache'], root),
+  'npm pack': root => install(root),
   'a git URL': root =>
     inClone(clone => run(`npm install "git+${pathToFileURL(clone)}" --prefer-offline`, root)),
 }
@@ -20,7 +19,7 @@ test.for(Object.keys(installers))(
   { timeout: 600_000 },
   async (source, { host, origin }) => {
     const { files } = await readRecipe('README.md', 'Caching an API')
-    const built = await inProject({ ...files, 'package.json': '{}' }, async root => {
+    const built = await inApp({ ...files, 'package.json': '{}' }, async root => {
       await installers[source](root)
       const imports = ['', '/sw', '/devtools'].map(entry => `await import('freshet-cache${entry}')`)
       expect(await run(`node --input-type=module -e "${imports.join(';')}"`, root)).toBe('')

@@ -3,8 +3,8 @@ import { join } from 'node:path'
 import { projectRoot } from '../support/entry-points.js'
 
 export interface Recipe {
-  /** The lines of its `sh` blocks. */
-  commands: string[]
+  /** The lines of each of its `sh` blocks. */
+  scripts: string[][]
   /** Each block whose first line is a comment with a file's name, by that name. */
   files: Record<string, string>
 }
@@ -14,10 +14,10 @@ export async function readRecipe(file: string, heading: string): Promise<Recipe>
   const sections = (await readFile(join(projectRoot, file), 'utf8')).split(/^##+ /m)
   const section = sections.find(text => text.split(/\r?\n/, 1)[0] === heading)
   if (!section) throw new Error(`${file} has no heading "${heading}"`)
-  const recipe: Recipe = { commands: [], files: {} }
+  const recipe: Recipe = { scripts: [], files: {} }
   for (const [, language, code] of section.matchAll(/^```(\w+)\r?\n(.*?)^```/gms)) {
     const name = /^(?:\/\/|<!--) ([\w/.-]+\.\w+)/.exec(code!)?.[1]
-    if (language === 'sh') recipe.commands.push(...code!.trim().split(/\r?\n/))
+    if (language === 'sh') recipe.scripts.push(code!.trim().split(/\r?\n/))
     else if (name) recipe.files[name] = code!
   }
   return recipe

@@ -5,7 +5,7 @@ import { expect } from '../support/fixtures.js'
 import { test } from '../sw/precache/host.js'
 import { inProject, readFolder, writeFiles } from '../vite-plugin/project.js'
 import { readRecipe } from './manual.js'
-import { install, run } from './tarball.js'
+import { inApp, install, run } from './tarball.js'
 
 /** Where the steps for a new user are written. */
 const QUICK_START = { file: 'README.md', heading: 'Offline in five minutes' }
@@ -14,12 +14,12 @@ const QUICK_START = { file: 'README.md', heading: 'Offline in five minutes' }
 const SLOW = { timeout: 600_000 }
 
 test("a new app from Vite's React template loads offline after one visit", SLOW, async ({ host, origin }) => {
-  const { commands, files } = await readRecipe(QUICK_START.file, QUICK_START.heading)
+  const { scripts, files } = await readRecipe(QUICK_START.file, QUICK_START.heading)
   const built = await inProject({}, async folder => {
     const createVite = join(projectRoot, 'node_modules/create-vite/index.js')
     await run(`node "${createVite}" app --template react-ts --no-interactive`, folder)
     const root = join(folder, 'app')
-    await install(commands, root)
+    await install(root, scripts.flat())
     const main = files['src/main.tsx']! + (await readFile(join(root, 'src/main.tsx'), 'utf8'))
     await writeFiles(root, { ...files, 'src/main.tsx': main })
     expect(await run('npm run build', root)).toMatch(/freshet: sw.js precaches \d+ files/)
@@ -38,7 +38,7 @@ test(
   'an app and a worker bundled with esbuild load offline, with no Vite',
   SLOW,
   async ({ host, origin }) => {
-    const { commands, files } = await readRecipe('docs/recipes.md', 'esbuild')
+    const { scripts, files } = await readRecipe('docs/recipes.md', 'esbuild')
     const main = `${files['src/main.ts']}\nvoid import('./lazy.ts')`
     const sources = {
       ...files,
@@ -46,8 +46,8 @@ test(
       'src/main.ts': main,
       'src/lazy.ts': `document.title = 'Lazy'`,
     }
-    const built = await inProject(sources, async root => {
-      await install(commands, root)
+    const built = await inApp(sources, async root => {
+      await install(root, scripts.flat())
       await expect(readFile(join(root, 'node_modules/vite/package.json'))).rejects.toThrow()
       await run('node build.mjs', root)
       return readFolder(join(root, 'dist'))

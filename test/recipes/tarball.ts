@@ -1,14 +1,19 @@
 import { exec } from 'node:child_process'
-import { cp, readdir, readFile, symlink, writeFile } from 'node:fs/promises'
+import { cp, readdir, readFile } from 'node:fs/promises'
 import { basename, delimiter, join } from 'node:path'
 import { promisify } from 'node:util'
 import { projectRoot } from '../support/entry-points.js'
-import { inProject } from '../vite-plugin/project.js'
+import { inProject, writeFiles, type Sources } from '../vite-plugin/project.js'
+import { readRecipe } from './manual.js'
 
 const LEFT_OUT = /^(\.git|\.scratch|node_modules|dist|.*\.tsbuildinfo|.*\.tgz)$/
 
 /** Runs a command as a user's shell would, without the test runner's settings. */
-export async function run(command: string, cwd: string): Promise<string> {
+export async function run(
+  command: string,
+  cwd: string,
+  settings: Record<string, string> = {},
+): Promise<string> {
   const env = Object.fromEntries(
     Object.entries(process.env).filter(
       ([name]) => !/^(NODE_ENV$|VITEST|BASE_URL$|npm_config_local_prefix$)/.test(name),
@@ -17,7 +22,7 @@ export async function run(command: string, cwd: string): Promise<string> {
   // A dependency of the conformance suite puts an old npm among this project's programs.
   const path = process.env.PATH!.split(delimiter).filter(folder => basename(folder) !== '.bin')
   env.PATH = path.join(delimiter)
-  const { stdout, stderr } = await promisify(exec)(command, { cwd, env }).catch(
+  const { stdout, stderr } = await promisify(exec)(command, { cwd, env: { ...env, ...settings } }).catch(
     (error: Error & { stdout: string }) => {
       throw new Error(`${error.message}\n${error.stdout}`)
     },
@@ -32,25 +37,42 @@ export const copyProject = (copy: string) =>
     filter: path => path === projectRoot || !LEFT_OUT.test(basename(path)),
   })
 
-let packed: Promise<Buffer> | undefined
+/** These go by the environment, so that the manual's commands run word for word. */
+const QUICKLY = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' }
 
-/** Packs a copy of the tree, so that the build disturbs nothing that uses `dist`. */
-const pack = () =>
+/** The README's steps: those to run in a clone, and those to run in an app. */
+async function readInstallSteps() {
+  const [cloneSteps, appSteps, ...others] = (await readRecipe('README.md', 'Install')).scripts
+  if (!cloneSteps || !appSteps || others.length)
+    throw new Error('The README must have two sh blocks under "Install"')
+  return { cloneSteps, appSteps }
+}
+
+let packed: Promise<Sources> | undefined
+
+/** Packs a copy of the tree that has nothing installed or built, and gives the tarball by its name. */
+const pack = (commands: string[]) =>
   inProject({}, async copy => {
     await copyProject(copy)
-    await symlink(join(projectRoot, 'node_modules'), join(copy, 'node_modules'), 'junction')
-    await run('npm pack', copy)
-    return readFile(
-      join(
-        copy,
-        (await readdir(copy)).find(name => name.endsWith('.tgz'))!,
-      ),
-    )
+    for (const command of commands) await run(command, copy, QUICKLY)
+    const name = (await readdir(copy)).find(name => name.endsWith('.tgz'))!
+    return { [name]: await readFile(join(copy, name)) }
   })
 
-/** Runs a recipe's commands in a project, with the packed tarball in place of the published package. */
-export async function install(commands: string[], root: string): Promise<void> {
-  await writeFile(join(root, 'freshet.tgz'), await (packed ??= pack()))
-  const local = './freshet.tgz --prefer-offline --ignore-scripts --no-audit --no-fund'
-  for (const command of commands) await run(command.replace('freshet-cache', local), root)
+/** Runs `work` in an app's folder, which has room beside it for the clone that the README speaks of. */
+export const inApp = <T>(sources: Sources, work: (root: string) => Promise<T>): Promise<T> =>
+  inProject({}, async folder => {
+    const root = join(folder, 'app')
+    await writeFiles(root, sources)
+    return work(root)
+  })
+
+/** Installs Freshet in an app as the README says, and then runs a recipe's own commands there. */
+export async function install(root: string, commands: string[] = []): Promise<void> {
+  const { cloneSteps, appSteps } = await readInstallSteps()
+  packed ??= pack(cloneSteps)
+  await writeFiles(join(root, '../freshet'), await packed)
+  for (const command of [...appSteps, ...commands]) {
+    await run(command, root, { ...QUICKLY, npm_config_ignore_scripts: 'true' })
+  }
 }
