@@ -1,5 +1,3 @@
-export const ignore = (): undefined => undefined
-
 /** Resolves when the work has ended, well or not. For code that only waits, while another handles the failure. */
 export function whenEnded(work: Promise<unknown>): Promise<undefined> {
   const ended = () => undefined
