@@ -1,4 +1,3 @@
-import { expose } from 'comlink'
 import { nameOf } from '../../common/names.js'
 import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
 import { whenEnded, within } from '../../common/waiting.js'
@@ -10,6 +9,7 @@ import { clientWrites } from './client-writes.js'
 import { COMMAND_TIMEOUT_MS, commands } from './commands.js'
 import { inspection } from './inspection.js'
 import { postedCalls } from './posted-calls.js'
+import { serveApi } from './serve-api.js'
 
 /** Long enough for a hidden tab, whose timers fire once a minute, given the 30 s that an idle worker lives. */
 const MAX_LEASE_MS = 40_000
@@ -92,7 +92,7 @@ export class Links {
       simulate: switches => simulation.set(id, clientId, switches),
     }
     this.#links.set(id, { clientId, port, work, close })
-    expose(api, port)
+    serveApi(api, port)
   }
 
   /** The lock is never released, so a page that waits for it learns of the worker's death. */
