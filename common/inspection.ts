@@ -16,7 +16,7 @@ export interface CacheStats {
 export interface CacheEntry {
   /** Opaque. It names this entry in `client.inspect.body`. */
   id: string
-  /** The URL that the entry is filed under, after the route's key rules. */
+  /** The URL that the entry is stored under, after the route's key rules. */
   url: string
   partition: string | null
   route: string

@@ -3,7 +3,7 @@ import type { Source } from '../common/events.js'
 export interface CacheInfo {
   /** Where the body came from. */
   source: Source
-  /** The body is past its lifetime, or stands in for an answer that the server could not give. */
+  /** The body is past its lifetime, or takes the place of an answer that the server could not give. */
   stale: boolean
   ageSeconds: number
   /** The status that the server answered with during this call. Absent if the network took no part. */

@@ -136,6 +136,7 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     emitter.changeUser(partition, reason)
     onUserChange()
   })
+  const precache = options.precache?.start(emitter)
   return {
     router,
     users,
@@ -147,7 +148,8 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     emitter,
     maxBytes,
     maxEntryBytes: Math.min(maxBytes, maxEntryBytes),
-    precache: options.precache?.start(emitter),
+    aheadOfRoutes: precache ? [precache] : [],
+    precache,
   }
 }
 

@@ -4,7 +4,7 @@ import { Trace } from '../events/trace.js'
 import { isWebKit } from '../network/engine.js'
 import { preloadOf } from '../network/preload.js'
 import type { Answer } from '../pipeline/answer.js'
-import { userOfCall, type Call, type Next } from '../pipeline/call.js'
+import { userOfCall, type Call, type NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
 import { asBodyInit } from '../store/body.js'
@@ -23,13 +23,13 @@ const ASK_AGAIN: HeaderList = [
 /** The entrance for plain `fetch`, subresources and navigations. It turns an event into a `Call`. */
 export class FetchEvents {
   readonly #services: Services
-  readonly #pipeline: Next
+  readonly #pipeline: NextStage
   readonly #preload: NavigationPreload
   readonly #redirects = new NavigationRedirects()
   readonly #idPrefix = Math.random().toString(36).slice(2, 10)
   #callCount = 0
 
-  constructor(services: Services, pipeline: Next, preload: NavigationPreload) {
+  constructor(services: Services, pipeline: NextStage, preload: NavigationPreload) {
     this.#services = services
     this.#pipeline = pipeline
     this.#preload = preload
@@ -42,7 +42,7 @@ export class FetchEvents {
     const routed = this.#services.router.find(request)
     if (isWrite(request.method)) return this.#handleWrite(event, routed)
     if (request.mode === 'navigate') return this.#handleNavigation(event, routed)
-    const isWanted = this.#isWantedByRoute(event, routed) || this.#services.precache?.wants(routed)
+    const isWanted = this.#isWantedByRoute(event, routed) || this.#isWantedAheadOfRoutes(routed)
     if (isWanted) return this.#respond(event, this.#callOf(event, routed))
   }
 
@@ -57,25 +57,30 @@ export class FetchEvents {
     const { precache } = this.#services
     this.#redirects.noteTarget(event, routed.url.href)
     if (precache) event.waitUntil(precache.afterNavigation())
-    const mayBePrecached = !!precache?.wants(routed)
+    const mayBeAnsweredAhead = this.#isWantedAheadOfRoutes(routed)
     // Left to the browser, a preloaded navigation would reach the server twice.
-    const isWanted = mayBePrecached || this.#preload.mayBeOn || this.#isWantedByRoute(event, routed)
+    const isWanted = mayBeAnsweredAhead || this.#preload.mayBeOn || this.#isWantedByRoute(event, routed)
     if (!isWanted) return
 
     const call = this.#callOf(event, routed)
     const response = this.#respond(event, call)
     if (!this.#preload.mayBeOn) return response
-    if (!mayBePrecached) {
+    if (!mayBeAnsweredAhead) {
       event.waitUntil(this.#preload.adaptTo(call.strategy))
       return response
     }
     const adapted = response.then(() => {
-      // A preload is wasted on a navigation that the precache answers before its route has had a say.
-      const hasRouteHadSay = call.trace.strategy !== undefined
-      return this.#preload.adaptTo(hasRouteHadSay ? call.strategy : undefined)
+      // A preload is wasted on a navigation that is answered ahead of its route. The route stage names
+      // the strategy in the trace, so that shows whether the call got there.
+      const hasReachedRoute = call.trace.strategy !== undefined
+      return this.#preload.adaptTo(hasReachedRoute ? call.strategy : undefined)
     })
     event.waitUntil(Promise.allSettled([adapted, preloadOf(event)]))
     return response
+  }
+
+  #isWantedAheadOfRoutes(routed: Routed): boolean {
+    return this.#services.aheadOfRoutes.some(stage => stage.wants(routed))
   }
 
   #isWantedByRoute(event: FetchEvent, { route, url }: Routed): boolean {
@@ -102,16 +107,16 @@ export class FetchEvents {
 
   async #respond(event: FetchEvent, call: Call): Promise<Response> {
     const answer = await this.#pipeline(call)
-    const { native, finalUrl, storing } = answer
+    const { passThrough, finalUrl, storing } = answer
     const isNavigation = call.request.mode === 'navigate'
     if (storing?.storeRedirect) this.#redirects.expectTarget(event, storing.storeRedirect)
-    if (native) return native
+    if (passThrough) return passThrough
 
     const response = toResponse(answer, isNavigation)
     if (!finalUrl || finalUrl === call.url.href) return response
     const taken = this.#services.redirectTargets.keep(event, finalUrl, response, call.user())
-    // If this event ends first, Chromium takes that for the end of the target's, and stops watching the worker.
-    // The request then hangs if the worker dies.
+    // This event must outlast the one for the redirect's target. Chromium otherwise counts both as ended, and
+    // leaves the request hanging if the worker dies.
     if (!isNavigation) call.waitUntil(taken)
     return Response.redirect(finalUrl)
   }

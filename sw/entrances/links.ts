@@ -2,7 +2,7 @@ import { nameOf } from '../../common/names.js'
 import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
 import { whenEnded, within } from '../../common/waiting.js'
 import { takeOver } from '../lifecycle/take-over.js'
-import type { Next } from '../pipeline/call.js'
+import type { NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
 import { untilReceived } from './acknowledgement.js'
 import { clientWrites } from './client-writes.js'
@@ -29,7 +29,7 @@ interface Link {
  */
 export class Links {
   readonly #services: Services
-  readonly #pipeline: Next
+  readonly #pipeline: NextStage
   readonly #links = new Map<string, Link>()
   /** For each lease, the function that ends it. */
   readonly #leases = new Set<() => void>()
@@ -37,7 +37,7 @@ export class Links {
   #hasYielded = false
   #aliveLock: Promise<string> | undefined
 
-  constructor(services: Services, pipeline: Next) {
+  constructor(services: Services, pipeline: NextStage) {
     this.#services = services
     this.#pipeline = pipeline
   }

@@ -2,7 +2,7 @@ import { discardBody } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
 import type { Bytes, PostedAnswer, PostedCall, WorkerApi } from '../../common/protocol.js'
 import { Trace } from '../events/trace.js'
-import { ProbeMiss, userOfCall, type Call, type Next } from '../pipeline/call.js'
+import { ProbeMiss, userOfCall, type Call, type NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
 import { forceTtl } from '../strategies/force-ttl.js'
@@ -28,7 +28,7 @@ export function receive({ router, emitter }: Services, posted: PostedCall): { ro
 /** The entrance for one page's `client.fetch`. `keepAlive` is given whatever the worker should stay alive for. */
 export function postedCalls(
   services: Services,
-  pipeline: Next,
+  pipeline: NextStage,
   keepAlive: (work: Promise<unknown>) => void,
 ): Pick<WorkerApi, 'call' | 'read' | 'cancel'> & { cancelAll(): void } {
   const openCalls = new Map<string, OpenCall>()

@@ -26,6 +26,9 @@ const REPEAT_WITHIN_MS = 5000
 
 const describe = ({ request, url }: Routed, clientId: string) => `${clientId} ${request.method} ${url.href}`
 
+/** The store reports its own faults, and holds back lookups until it is done, so a write need not wait long. */
+const waitBriefly = (change: Promise<unknown>) => within(whenEnded(change), STORAGE_TIMEOUT_MS)
+
 /**
  * Invalidates for writes. The worker learns of one in three ways:
  * - A plain write is a fetch event that is left to the browser. The worker sees only its start.
@@ -136,14 +139,13 @@ export class Writes {
     return this.#invalidate(targets)
   }
 
-  /** The store reports its own faults, and holds back lookups until it is done, so a write need not wait long. */
+  /** The pending writes are saved in the same transaction. */
   #invalidate(targets: Target[]): Promise<unknown> {
-    return within(whenEnded(this.#store.remove(targets, 'invalidated')), STORAGE_TIMEOUT_MS)
+    return waitBriefly(this.#store.remove(targets, 'invalidated'))
   }
 
-  /** Every removal saves the pending writes, also one that removes nothing. */
   #savePending(): Promise<unknown> {
-    return this.#invalidate([])
+    return waitBriefly(this.#store.saveState())
   }
 
   /** Invalidates for the writes that the worker left unfinished when it last died. */

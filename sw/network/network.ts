@@ -19,7 +19,7 @@ interface SendOptions {
   interceptor?: Interceptor
 }
 
-/** Every request that the worker sends. */
+/** Sends the requests of routes and client calls, through the app's network interceptors. */
 export class Network {
   readonly simulation = new Simulation()
   readonly #interceptors: Interceptor[]

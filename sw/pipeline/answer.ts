@@ -10,18 +10,21 @@ export type AnswerBody = Blob | Bytes | ReadableStream<Bytes> | null
 /** A response on its way back through the pipeline. An entrance turns it into a `Response`, or into a message. */
 export interface Answer extends ResponseHead {
   body: AnswerBody
-  /** A response that cannot or need not be rebuilt, such as an opaque one. A fetch event gets it as it is. */
-  native?: Response
+  /**
+   * A response that cannot or need not be rebuilt, such as an opaque one. A fetch event is given this as it is,
+   * whatever the other fields say. A posted call ignores it, as no `Response` can cross a port.
+   */
+  passThrough?: Response
   /** The size of that response's body, where it is known. */
-  nativeBytes?: number
+  passThroughBytes?: number
 
-  /** From the stage that chose this answer. An answer in which Freshet had no part has none. */
+  /** From the stage that chose this answer, and up. An answer in which Freshet had no part has none. */
   explanation?: Explanation
-  /** From the network stage. */
+  /** From the network stage, up to the cache stage. */
   exchange?: Exchange
-  /** From the store-response stage. */
+  /** From the store-response stage, and up. */
   storing?: Storing
-  /** From the shared-requests stage. */
+  /** From the shared-requests stage, up to the cache stage. */
   sharing?: Sharing
 }
 
@@ -35,8 +38,8 @@ export interface Explanation {
   forwarded?: 'bypass' | 'method' | 'miss' | 'request' | 'stale'
   networkStatus?: number
   freshness?: Freshness
-  /** A precached file is a hit, though it has no freshness. */
-  isPrecached?: boolean
+  /** Makes it a `hit` in `Cache-Status` though it has no `freshness`, as a precached file has none. */
+  isHit?: boolean
   /** Of a response from the network. */
   storing?: Pick<Storing, 'notStored'>
 }
@@ -59,7 +62,7 @@ export interface Storing {
   entry?: { record: EntryRecord; facts: ResponseFacts }
   /** The stored body, which a 304 has confirmed. */
   confirmedBody?: Body
-  /** Has taken over the network's body. Each call that wants the body opens a stream of it. */
+  /** Has taken over the network's body. The shared-requests stage opens a stream of it for each call. */
   recorder?: BodyRecorder
   /** Resolves when storing is over, with the new body if one was stored. */
   saved?: Promise<Body | undefined>

@@ -25,10 +25,10 @@ const SEGMENT_CHUNKS = 1024
  * go of the start, and reads only when the fastest reader asks.
  */
 export class BodyRecorder {
-  /** Resolves when recording is over: the body is complete, too large or broken. */
-  readonly over: Promise<void>
+  /** Resolves when recording has finished: the body is complete, too large or broken. */
+  readonly finished: Promise<void>
   readonly #options: RecorderOptions
-  #markOver!: () => void
+  #markFinished!: () => void
   /** Kept while the body may be stored, and until it has had a reader. */
   #first: Segment | undefined = { data: [] }
   #isTooLarge = false
@@ -41,8 +41,8 @@ export class BodyRecorder {
 
   constructor(source: ReadableStream<Bytes>, options: RecorderOptions) {
     this.#options = options
-    this.over = new Promise(resolve => {
-      this.#markOver = resolve
+    this.finished = new Promise(resolve => {
+      this.#markFinished = resolve
     })
     const reader = source.getReader()
     // A preloaded or untouched request does not follow the signal.
@@ -101,7 +101,7 @@ export class BodyRecorder {
       this.#error = error
     }
     this.#wakeReaders()
-    this.#markOver()
+    this.#markFinished()
   }
 
   async #record(reader: ReadableStreamDefaultReader<Bytes>): Promise<void> {
@@ -138,7 +138,7 @@ export class BodyRecorder {
     this.#isTooLarge = true
     this.#releaseStart()
     await this.#options.onRecorded(undefined)
-    this.#markOver()
+    this.#markFinished()
   }
 
   #releaseStart(): void {

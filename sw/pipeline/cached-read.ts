@@ -5,9 +5,8 @@ import { within } from '../../common/waiting.js'
 import { assess } from '../policy/freshness.js'
 import type { Decision } from '../policy/strategy.js'
 import type { Answer, Explanation } from './answer.js'
-import type { Call, Next } from './call.js'
-import { answerWith } from './explain.js'
-import { answerFromNetwork, answerFromStore } from './make-answer.js'
+import type { Call, NextStage } from './call.js'
+import { answerFromNetwork, answerFromStore, answerWith } from './make-answer.js'
 import { chooseValidator, makePlan } from './make-plan.js'
 import type { Plan, Stored } from './plan.js'
 import { finishRefresh } from './refresh.js'
@@ -27,9 +26,9 @@ export class CachedRead {
   readonly #services: Services
   readonly #call: Call
   readonly #plan: Plan
-  readonly #next: Next
+  readonly #next: NextStage
 
-  constructor(services: Services, call: Call, plan: Plan, next: Next) {
+  constructor(services: Services, call: Call, plan: Plan, next: NextStage) {
     this.#services = services
     this.#call = call
     this.#plan = plan
@@ -52,9 +51,10 @@ export class CachedRead {
       const fetched = await this.#sendOn()
       const answer = this.#explainFetched(fetched, decision.reason)
       if (!call.event || !answer.finalUrl) return answer
-      // For an unknown user no response may wait at a redirect's target, which would then be asked for twice.
+      // A rebuilt response that was redirected must wait in `RedirectTargets`, which keeps none for an unknown
+      // user. The browser would then fetch the target again, so it gets the network's own response instead.
       const user = await call.user()
-      return user.isKnown ? answer : { ...answer, native: fetched.exchange?.response }
+      return user.isKnown ? answer : { ...answer, passThrough: fetched.exchange?.response }
     } catch (error) {
       const late = hasStoreFailed && error instanceof NetworkError ? await this.#askStoreAgain() : undefined
       if (late) return late
@@ -98,14 +98,14 @@ export class CachedRead {
   }
 
   /** Nothing usable is stored, and the call may not use the network. */
-  refuse(): Answer {
+  gatewayTimeout(): Answer {
     const { reason } = this.#plan.decision
     this.#call.trace.report('satisfactionFailure', reason)
     return answerWith(this.#call, GATEWAY_TIMEOUT, null, { source: 'cache', reason })
   }
 
   /** Has the response to a POST, which the call carries, stored as the answer to this read. */
-  async adopt(): Promise<Answer> {
+  async storeReceived(): Promise<Answer> {
     return this.#explainFetched(await this.#sendOn(), 'it names itself in Content-Location')
   }
 

@@ -10,10 +10,10 @@ import type { Answer } from './answer.js'
 import type { Plan } from './plan.js'
 
 /** One step of the pipeline. It answers the call itself, or asks `next` and may change the answer. */
-export type Stage = (call: Call, next: Next) => Promise<Answer>
+export type Stage = (call: Call, next: NextStage) => Promise<Answer>
 
 /** The stages after this one. */
-export type Next = (call: Call) => Promise<Answer>
+export type NextStage = (call: Call) => Promise<Answer>
 
 /** One request on its way through the pipeline. A stage that adds to it passes on a copy. */
 export interface Call extends Routed {
@@ -30,7 +30,10 @@ export interface Call extends Routed {
   waitUntil: (work: Promise<unknown>) => void
   /** Only fetch events have one. */
   event?: FetchEvent
-  /** Aborts when nobody wants the answer any more. A fetch event comes with none: its signal never fires. */
+  /**
+   * Aborts when nobody wants the answer any more. A fetch event comes with none, as its own never fires. From the
+   * shared-requests stage down, every read has one.
+   */
   signal?: AbortSignal
   /** The page only asks whether there is an answer that takes no network request. See `ProbeMiss`. */
   isProbe?: boolean

@@ -4,11 +4,27 @@ import { headOfRange, selectRange } from '../policy/range.js'
 import type { ResponseFacts } from '../policy/strategy.js'
 import { isNotModified } from '../policy/validators.js'
 import { lengthOf, type Body } from '../store/body.js'
-import type { Answer, Explanation } from './answer.js'
+import type { Answer, AnswerBody, Explanation } from './answer.js'
+import { explanationHeaders } from './cache-status.js'
 import type { Call } from './call.js'
-import { answerWith } from './explain.js'
 
 // The ways in which a stage makes its answer, by where the response comes from.
+
+const NULL_BODY_STATUSES = [204, 205, 304]
+
+/** Any response, with its explanation in the headers `Cache-Status` and `Server-Timing`. */
+export function answerWith(
+  call: Call,
+  head: ResponseHead,
+  body: AnswerBody,
+  explanation: Explanation,
+): Answer {
+  const { status, statusText, type, finalUrl } = head
+  const elapsedMs = performance.now() - call.trace.startedAt
+  const headers = [...head.headers, ...explanationHeaders(explanation, elapsedMs)]
+  const hasBody = call.request.method !== 'HEAD' && !NULL_BODY_STATUSES.includes(status)
+  return { status, statusText, type, finalUrl, headers, body: hasBody ? body : null, explanation }
+}
 
 /** A stored response, or the part of it that the request asks for. */
 export function answerFromStore(
@@ -19,7 +35,7 @@ export function answerFromStore(
   explanation: Explanation,
 ): Answer {
   if (body instanceof Response)
-    return { ...answerWith(call, record, null, explanation), native: body.clone() }
+    return { ...answerWith(call, record, null, explanation), passThrough: body.clone() }
   const { request } = call
   const { status, statusText, type, finalUrl } = record
   const head = { status, statusText, type, finalUrl, headers: withAge(record.headers, explanation) }
@@ -51,19 +67,19 @@ export function answerFromNetwork(call: Call, fetched: Answer, explanation: Expl
   const answer = { ...answerWith(call, fetched, fetched.body, explanation), storing }
   // No constructor takes these statuses. And a write's redirect cannot be shown to the browser once more.
   const cannotBeRebuilt = status === 0 || status > 599 || (!!finalUrl && isWrite(call.request.method))
-  return call.event && cannotBeRebuilt ? { ...answer, native: exchange?.response } : answer
+  return call.event && cannotBeRebuilt ? { ...answer, passThrough: exchange?.response } : answer
 }
 
 /** A response that takes the place of one that could not be had, such as a route's fallback. */
 export function answerFromSubstitute(call: Call, response: Response, reason: string): Answer {
   const answer = answerWith(call, headOf(response), response.body, { source: 'cache', reason, stale: true })
   const isOpaque = response.status === 0
-  return isOpaque ? { ...answer, native: response } : answer
+  return isOpaque ? { ...answer, passThrough: response } : answer
 }
 
-/** For a fetch event: a response in which Freshet has no part. It gets no header, and makes no event. */
+/** Only for a call with an `event`: a response in which Freshet has no part. It gets no header, and makes no event. */
 export function answerUntouched(response: Response): Answer {
-  return { ...headOf(response), body: null, native: response }
+  return { ...headOf(response), body: null, passThrough: response }
 }
 
 export function headOf({ status, statusText, headers }: Response): ResponseHead {

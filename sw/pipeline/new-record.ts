@@ -7,19 +7,19 @@ import type { StoreAccess } from './plan.js'
 import { variantId, variantValue } from './variant.js'
 
 /** When a request left, and whether a write that affects it was pending then. */
-export interface Departure {
+export interface WhenSent {
   sentAt: number
   wasWritePending: boolean
 }
 
 /**
- * The record for a response that has just come. Every record is made here, also the renewed one after a 304.
- * Its sizes and rank are filled in when it is stored.
+ * The record for a response that has just come. Every record starts here, also the renewed one after a 304. Its
+ * sizes and rank are filled in when it is stored, and a Workbox plugin may replace its status and headers.
  */
 export async function newRecord(
   { request, route }: Call,
   { key, generation, user }: StoreAccess,
-  { sentAt, wasWritePending }: Departure,
+  { sentAt, wasWritePending }: WhenSent,
   head: ResponseHead,
 ): Promise<EntryRecord> {
   const { status, statusText, type, finalUrl } = head

@@ -1,4 +1,4 @@
-import type { Next, Stage } from './call.js'
+import type { NextStage, Stage } from './call.js'
 import type { Services } from './services.js'
 import { cacheStage } from './stages/cache.js'
 import { eventsStage } from './stages/events.js'
@@ -12,14 +12,15 @@ import { writesStage } from './stages/writes.js'
 
 /**
  * The stages that every call passes, from both entrances. A call goes down the list until a stage answers it, and
- * the answer comes back up through the same stages.
+ * the answer comes back up through the same stages. A fetch event becomes a call only if its route has a
+ * strategy or proxies writes, or if one of `services.aheadOfRoutes` wants it.
  */
-export function createPipeline(services: Services): Next {
-  return chain([
+export function createPipeline(services: Services): NextStage {
+  return joinStages([
     // Tells pages how the call ends.
     eventsStage,
-    // Answers with the app's own files. Only `precache()` brings this stage.
-    services.precache?.stage,
+    // Those of optional features, such as the one from `precache()` that answers with the app's own files.
+    ...services.aheadOfRoutes.map(({ stage }) => stage),
     // Sends on untouched what no route wants. For all else, starts to find out who the user is.
     routeStage(services),
     // Runs the stage that the route's `workboxPlugins()` brings.
@@ -30,7 +31,8 @@ export function createPipeline(services: Services): Next {
     writesStage(services),
     // Looks a read up, and answers from the store if the policy says so.
     cacheStage(services),
-    // Lets identical reads wait for one request.
+    // Lets identical reads wait for one request. Owns that request: aborts it when no call wants it, keeps the
+    // worker alive until it is stored, and gives each call a stream of its body.
     sharedRequestsStage(services),
     // Does to the store what the policy says about the response.
     storeResponseStage(services),
@@ -39,11 +41,11 @@ export function createPipeline(services: Services): Next {
   ])
 }
 
-function chain(stages: (Stage | undefined)[]): Next {
-  let rest: Next = () => Promise.reject(new Error('The last stage must answer the call'))
-  for (const stage of stages.toReversed()) {
+function joinStages(stages: Stage[]): NextStage {
+  let rest: NextStage = () => Promise.reject(new Error('The last stage must answer the call'))
+  for (const stage of [...stages].reverse()) {
     const next = rest
-    if (stage) rest = call => stage(call, next)
+    rest = call => stage(call, next)
   }
   return rest
 }

@@ -16,7 +16,7 @@ import { USER_CHANGED } from '../users/user.js'
 import type { Answer, Storing } from './answer.js'
 import { BodyRecorder } from './body-recorder.js'
 import type { Call } from './call.js'
-import { newRecord, type Departure } from './new-record.js'
+import { newRecord, type WhenSent } from './new-record.js'
 import type { StoreAccess, Stored } from './plan.js'
 import type { Services } from './services.js'
 
@@ -28,16 +28,16 @@ export class ResponseWriter {
   readonly #call: Call
   readonly #access: StoreAccess
   readonly #stored: Stored | undefined
-  readonly #departure: Departure
+  readonly #whenSent: WhenSent
   readonly #answer: Answer
   readonly #storing: Storing = {}
 
-  constructor(services: Services, call: Call, access: StoreAccess, departure: Departure, answer: Answer) {
+  constructor(services: Services, call: Call, access: StoreAccess, whenSent: WhenSent, answer: Answer) {
     this.#services = services
     this.#call = call
     this.#access = access
     this.#stored = call.plan?.stored
-    this.#departure = departure
+    this.#whenSent = whenSent
     this.#answer = answer
   }
 
@@ -116,17 +116,20 @@ export class ResponseWriter {
     let saved: Promise<Body | undefined> | undefined
     const onRecorded = async (content: Bytes | Blob | undefined) => {
       if (!(await this.#acceptsBody(input, content))) return
-      saved = this.#put({ ...record, bodyBytes: lengthOf(content!) }, content)
+      // Not awaited: callers see the body's end once the put is queued, and do not wait for the disk.
+      saved = this.#save({ ...record, bodyBytes: lengthOf(content!) }, content)
     }
+    // The shared-requests stage has given the call its signal.
+    const signal = this.#call.signal!
     const source = body instanceof ReadableStream ? body : new Blob(body ? [body] : []).stream()
     const recorder = new BodyRecorder(source, {
       maxBytes: input.limit.bodyBytes,
-      signal: this.#call.signal!,
+      signal,
       onRecorded,
     })
     this.#storing.entry = { record, facts: input.candidate }
     this.#storing.recorder = recorder
-    this.#storing.saved = recorder.over.then(() => saved)
+    this.#storing.saved = recorder.finished.then(() => saved)
   }
 
   /** @param body `undefined` if it is too large. */
@@ -161,11 +164,11 @@ export class ResponseWriter {
   async #storeOpaque(record: EntryRecord): Promise<void> {
     if (!(await this.#isSameUser())) return
     const copy = this.#answer.exchange!.response.clone()
-    this.#storing.saved = this.#put({ ...record, bodyBytes: OPAQUE_BYTES }, copy)
+    this.#storing.saved = this.#save({ ...record, bodyBytes: OPAQUE_BYTES }, copy)
   }
 
   async #renew(record: EntryRecord): Promise<void> {
-    if (await this.#isSameUser()) this.#storing.saved = this.#put(record)
+    if (await this.#isSameUser()) this.#storing.saved = this.#save(record)
   }
 
   async #prepareRedirect(removesStored: boolean): Promise<void> {
@@ -182,12 +185,15 @@ export class ResponseWriter {
         statusText: '',
         headers: [['location', location]],
       }
-      return this.#put(await this.#newRecord(head), new Blob(), generation)
+      return this.#save(await this.#newRecord(head), new Blob(), generation)
     }
   }
 
-  /** Hands the entry to the store, by way of the route's plugins. Resolves with the body if it was stored. */
-  async #put(
+  /**
+   * Hands the entry to the store, by way of the route's plugins, and notes in `notStored` if it is refused.
+   * Resolves with the new body, if there is one and it was stored.
+   */
+  async #save(
     record: EntryRecord,
     body?: Body,
     generation = this.#access.generation,
@@ -232,7 +238,7 @@ export class ResponseWriter {
   }
 
   #newRecord(head: ResponseHead): Promise<EntryRecord> {
-    return newRecord(this.#call, this.#access, this.#departure, head)
+    return newRecord(this.#call, this.#access, this.#whenSent, head)
   }
 
   #reportFault(error: unknown): void {

@@ -20,14 +20,22 @@ export interface Services {
   emitter: Emitter
   maxBytes: number
   maxEntryBytes: number
+  /** The stages of optional features that answer ahead of any route, in order. */
+  aheadOfRoutes: StageAheadOfRoutes[]
   precache?: PrecacheService
 }
 
-/** What `precache()` brings. */
-export interface PrecacheService {
+export interface StageAheadOfRoutes {
   stage: Stage
-  /** Whether the stage may answer a fetch event. An event must be taken or left at once, so this may be a guess. */
+  /**
+   * Whether the stage may answer a fetch event. An event that no route and no such stage wants is left to the
+   * browser, and never enters the pipeline. That must be decided at once, so this may be a guess.
+   */
   wants(routed: Routed): boolean
+}
+
+/** What `precache()` brings. */
+export interface PrecacheService extends StageAheadOfRoutes {
   /** The file at an absolute URL. */
   find(url: string): Promise<Response | undefined>
   /** Does the work that is due after each navigation. */

@@ -1,17 +1,20 @@
 import type { ResponseHead } from '../../common/protocol.js'
 import type { Answer, Explanation } from '../pipeline/answer.js'
 import type { Call } from '../pipeline/call.js'
-import { answerWith } from '../pipeline/explain.js'
-import { answerUntouched, headOf, partFor } from '../pipeline/make-answer.js'
+import { answerUntouched, answerWith, headOf, partFor } from '../pipeline/make-answer.js'
 
 /** A precached file, or the part of it that the request asks for. Safari plays no media that ignores `Range`. */
 export async function answerWithFile(call: Call, file: Response, reason: string): Promise<Answer> {
   const { request, event } = call
-  const explanation: Explanation = { source: 'cache', reason, isPrecached: true }
+  const explanation: Explanation = { source: 'cache', reason, isHit: true }
   const isWhole = !request.headers.has('range')
   // The browser reads a response from Cache Storage without the worker. The file has its `Cache-Status` already.
   if (event && isWhole) {
-    return { ...answerUntouched(file), nativeBytes: Number(file.headers.get('content-length')), explanation }
+    return {
+      ...answerUntouched(file),
+      passThroughBytes: Number(file.headers.get('content-length')),
+      explanation,
+    }
   }
   const head = headOfFile(file)
   if (isWhole) return answerWith(call, head, file.body, explanation)

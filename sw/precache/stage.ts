@@ -1,7 +1,7 @@
 import { NetworkError } from '../../common/errors.js'
 import { within } from '../../common/waiting.js'
 import type { Answer } from '../pipeline/answer.js'
-import type { Call, Next, Stage } from '../pipeline/call.js'
+import type { Call, NextStage, Stage } from '../pipeline/call.js'
 import type { Routed } from '../routing/router.js'
 import { answerWithFile, answerWithRedirect } from './answers.js'
 import type { Manifest } from './manifest.js'
@@ -34,14 +34,14 @@ export class PrecacheStage {
       const candidates = this.#pages.candidatesFor(call)
       return candidates ? this.#navigate(call, next, candidates) : next(call)
     }
-    // A fetch event for a route does not wait to learn which files other versions have.
+    // Just after a start, `find` waits for the list of older versions' files. A fetch event goes by the guess.
     if (event && !this.wants(call)) return next(call)
     return this.#serve(call, this.#manifest.fileUrlOf(call.url), 'precached').then(
       answer => answer ?? next(call),
     )
   }
 
-  async #navigate(call: Call, next: Next, candidates: PageCandidates): Promise<Answer> {
+  async #navigate(call: Call, next: NextStage, candidates: PageCandidates): Promise<Answer> {
     const redirects = await this.#storage.redirects()
     const { isServerFirst, redirectTo } = this.#pages.decide(call, candidates, redirects)
     const answerOffline = async () => {

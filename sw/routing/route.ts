@@ -53,7 +53,7 @@ export interface RouteOptions {
   /** Stores responses to cross-origin `no-cors` requests, though their status is hidden. Each counts as 7 MiB. */
   cacheOpaque?: boolean
   /**
-   * Answers a read when the network fails and nothing stored may stand in: a precached URL, or a function.
+   * Answers a read when the network fails and no stored response may be used: a precached URL, or a function.
    * @example '/offline.html'
    */
   fallback?: string | ((context: RouteContext) => Response | Promise<Response>)

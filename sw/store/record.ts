@@ -20,12 +20,13 @@ export interface EntryRecord extends ResponseHead {
   vary: [name: string, value: string | null][]
   /** A random value that is also on the body. A pair that disagrees is a miss. */
   mark: string
-  /** The worker, by its start time, and the call that last wrote it, so that an earlier call cannot overwrite a later one. */
+  /** The worker that last wrote it, by its start time. */
   writer: number
+  /** That call's place among the worker's calls. An earlier call cannot overwrite a later one's entry. */
   order: number
   sentAt: number
   receivedAt: number
-  /** It was read while a write may have been under way. */
+  /** The stored name for: a `PendingWrite` affected its URL when it was requested. */
   fenced: boolean
   bodyBytes: number
   bytes: number

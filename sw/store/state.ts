@@ -26,9 +26,9 @@ export interface PendingWrite {
  * `docs/storage.md` describes the format; a change, of a field's name too, needs a migration.
  */
 export interface State {
-  /** `invalidation/` keeps this list. */
+  /** The stored name for the pending writes. `invalidation/` keeps this list. */
   fences: PendingWrite[]
-  /** Changes with every removal, so that a worker can tell if another has made one. */
+  /** A random value that changes with every removal, so that a worker can tell if another has made one. */
   stamp: string
   /** The highest rank given so far. */
   rank: number

@@ -16,7 +16,7 @@ export interface Store {
   /** Stores a complete response, or renews a record. Resolves with why it was not stored, if it was not. */
   put(entry: NewEntry): Promise<string | undefined>
   /**
-   * Removes what the targets cover, or those of their entries that pass `only`, and saves the state record.
+   * Removes what the targets cover, or those of their entries that pass `only`.
    * Resolves with the number removed. A failure has been reported by the time it rejects.
    */
   remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number>
@@ -33,6 +33,8 @@ export interface Store {
   /** Resolves when stalled storage has answered, or has had its last chance. */
   whenResponsive(): Promise<void>
   shareState(sharer: StateSharer): void
+  /** Has each sharer save its fields now, if need be at the price of all entries. */
+  saveState(): Promise<unknown>
 
   readonly contents: StoreContents
 }

@@ -3,7 +3,7 @@ import type { Strategy } from '../policy/strategy.js'
 import { baseStrategy, type StorageOptions } from './options.js'
 
 export interface NetworkFirstOptions extends StorageOptions {
-  /** How long to wait for the server's headers when a stored response could stand in. By default, for ever. */
+  /** How long to wait for the server's headers when a stored response could be served instead. By default, for ever. */
   timeoutMs?: number
 }
 

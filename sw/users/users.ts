@@ -132,8 +132,7 @@ export class Users {
     for (const change of this.#queue.splice(0)) this.#apply(change)
     if (cookie?.isReadable) this.#noteCookie(cookie, startedAt)
     if (this.#isUnsaved) {
-      // Every removal saves the state record, if need be at the price of all entries.
-      await this.#store.remove([], 'deleted')
+      await this.#store.saveState()
       this.#isUnsaved = false
       this.#erasures = []
     }

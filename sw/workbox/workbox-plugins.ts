@@ -1,8 +1,9 @@
 import type { WorkboxPlugin } from 'workbox-core'
 import { aListOf, anObject, checkValue } from '../../common/options.js'
 import type { Answer } from '../pipeline/answer.js'
-import { ProbeMiss, type Call, type Next, type Stage } from '../pipeline/call.js'
+import { ProbeMiss, type Call, type NextStage, type Stage } from '../pipeline/call.js'
 import { answerFromSubstitute } from '../pipeline/make-answer.js'
+import { refusalOf } from '../policy/storable.js'
 import type { Strategy } from '../policy/strategy.js'
 import type { RoutePlugins } from '../routing/route.js'
 import { Callbacks } from './callbacks.js'
@@ -25,7 +26,7 @@ export function workboxPlugins(plugins: WorkboxPlugin[]): RoutePlugins {
   return { around: stage }
 }
 
-async function runWithPlugins(plugins: WorkboxPlugin[], call: Call, next: Next): Promise<Answer> {
+async function runWithPlugins(plugins: WorkboxPlugin[], call: Call, next: NextStage): Promise<Answer> {
   const { request } = call
   const work: Promise<unknown>[] = []
   const waitUntil = (promise: Promise<unknown>) => {
@@ -58,7 +59,7 @@ async function complete(
   answer: Answer | undefined,
   work: Promise<unknown>[],
 ): Promise<void> {
-  const response = answer && (answer.native ?? responseOf(answer, null))
+  const response = answer && (answer.passThrough ?? responseOf(answer, null))
   await callbacks.didRespond({ request, response })
   let error: Error | undefined
   // The list can grow meanwhile.
@@ -88,15 +89,13 @@ async function withHooks(call: Call, callbacks: Callbacks, decidesOnStatus: bool
   }
 }
 
-/** As in Workbox, `cacheWillUpdate` replaces the rule that only successes are stored. `no-store` still holds. */
+/**
+ * As in Workbox, `cacheWillUpdate` replaces the rule that only successes are stored. The strategy is asked as if
+ * the status were 200, so its other rules, such as `no-store`, still hold. `httpCache` keeps HTTP's rules whole.
+ */
 function withAnyStatus(strategy: Strategy): Strategy {
   if (strategy.name === 'httpCache') return strategy
-  // Of the others, only those that ignore `no-store` have a rule of their own.
-  const obeysNoStore = !strategy.refuse
-  return {
-    ...strategy,
-    refuse: ({ directives }) => (obeysNoStore && directives.has('no-store') ? 'no-store' : undefined),
-  }
+  return { ...strategy, refuse: response => refusalOf(strategy, { ...response, status: 200 }) }
 }
 
 async function recover(call: Call, callbacks: Callbacks, error: Error): Promise<Answer> {
@@ -111,8 +110,15 @@ async function recover(call: Call, callbacks: Callbacks, error: Error): Promise<
 async function review({ request }: Call, callbacks: Callbacks, answer: Answer): Promise<Answer> {
   const reviewers = callbacks.of('handlerWillRespond')
   if (!reviewers.length) return answer
-  let response = answer.native ?? responseOf(answer, answer.body)
+  let response = answer.passThrough ?? responseOf(answer, answer.body)
   for (const callback of reviewers) response = await callback({ request, response })
   const { status, statusText, headers, body } = response
-  return { ...answer, status, statusText, headers: [...headers], body, native: answer.native && response }
+  return {
+    ...answer,
+    status,
+    statusText,
+    headers: [...headers],
+    body,
+    passThrough: answer.passThrough && response,
+  }
 }

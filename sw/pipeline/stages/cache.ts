@@ -1,14 +1,14 @@
 import { isWrite } from '../../../common/http.js'
 import { CachedRead } from '../cached-read.js'
-import { ProbeMiss, type Call, type Next, type Stage } from '../call.js'
+import { ProbeMiss, type Call, type NextStage, type Stage } from '../call.js'
 import { makePlan } from '../make-plan.js'
 import type { Services } from '../services.js'
 
 /** Looks a read up, and carries out the policy's decision. It is the same for every strategy. */
 export function cacheStage(services: Services): Stage {
-  async function answerRead(call: Call, next: Next) {
+  async function answerRead(call: Call, next: NextStage) {
     let plan = await makePlan(services, call)
-    if (call.received) return new CachedRead(services, call, plan, next).adopt()
+    if (call.received) return new CachedRead(services, call, plan, next).storeReceived()
     if (call.hooks) plan = await call.hooks.plan(plan)
 
     const { decision, stored } = plan
@@ -19,7 +19,7 @@ export function cacheStage(services: Services): Stage {
     services.store.count('requestCount')
 
     const read = new CachedRead(services, call, plan, next)
-    if (decision.action === 'unsatisfiable') return read.refuse()
+    if (decision.action === 'unsatisfiable') return read.gatewayTimeout()
     if (decision.action === 'serve' && stored) return read.serve(stored, decision)
     if (decision.action === 'validate' && stored) return read.validate(stored, decision)
     return read.fetch()

@@ -4,8 +4,8 @@ import type { Trace } from '../../events/trace.js'
 import { lengthOf } from '../../store/body.js'
 import type { Answer, Explanation } from '../answer.js'
 import { ProbeMiss, type Stage } from '../call.js'
-import { fullReason } from '../explain.js'
-import { isLeftToBrowser } from './route.js'
+import { fullReason } from '../cache-status.js'
+import { isUnroutedEvent } from './route.js'
 
 /** Sends `callEnd` when the answer's body has ended, or `callFailed`. Later stages send the events between. */
 export const eventsStage: Stage = async (call, next) => {
@@ -15,7 +15,7 @@ export const eventsStage: Stage = async (call, next) => {
     const { explanation } = answer
     return explanation && trace.isWatched ? reportEnd(trace, answer, explanation) : answer
   } catch (error) {
-    const isReported = !(error instanceof ProbeMiss) && !isLeftToBrowser(call)
+    const isReported = !(error instanceof ProbeMiss) && !isUnroutedEvent(call)
     if (isReported) trace.fail(error, !!call.signal?.aborted)
     throw error
   }
@@ -28,7 +28,7 @@ function reportEnd(trace: Trace, answer: Answer, explanation: Explanation): Answ
     const reason = fullReason(explanation)
     trace.end({ status, headers, source, stale, shared, bytes, notStored: storing?.notStored, reason })
   }
-  if (answer.native) end(answer.nativeBytes)
+  if (answer.passThrough) end(answer.passThroughBytes)
   else if (body instanceof ReadableStream) return { ...answer, body: watch(body, trace, end) }
   else end(body ? lengthOf(body) : 0)
   return answer

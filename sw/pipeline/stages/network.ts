@@ -25,7 +25,8 @@ export function networkStage({ network, store }: Services): Stage {
 async function sendRead(network: Network, call: Call, plan: Plan): Promise<Answer> {
   const { request, url, cacheMode, event, hooks } = call
   const send = (sent: Request) => {
-    // A signal would re-create an event's own request.
+    // Any option makes `fetch` copy the request as the worker's own, which can change the cookies that it gets.
+    // So an event's request that must go as it is goes without a signal.
     const signal = event && sent === request ? undefined : call.signal
     return network.send(sent, { signal, event, interceptor: hooks?.send })
   }

@@ -2,12 +2,12 @@ import { asNetworkError } from '../../../common/errors.js'
 import { isWrite } from '../../../common/http.js'
 import { preloadOf } from '../../network/preload.js'
 import type { Answer } from '../answer.js'
-import type { Call, Next, Stage } from '../call.js'
+import type { Call, NextStage, Stage } from '../call.js'
 import { answerUntouched } from '../make-answer.js'
 import type { Services } from '../services.js'
 
 /**
- * From here on the call's route has the say. Two kinds of fetch event go no further: one whose response already
+ * From here on the call's route, which its entrance has found, has the say. Two kinds of fetch event go no further: one whose response already
  * waits at the target of a redirect, and a read that no strategy wants.
  */
 export function routeStage({ redirectTargets }: Services): Stage {
@@ -22,12 +22,12 @@ export function routeStage({ redirectTargets }: Services): Stage {
 }
 
 /** Whether a call is a read that the worker took only in case something other than a route could answer it. */
-export function isLeftToBrowser({ event, strategy, request }: Call): boolean {
+export function isUnroutedEvent({ event, strategy, request }: Call): boolean {
   return !!event && !strategy && !isWrite(request.method)
 }
 
-function applyRoute(call: Call, next: Next): Promise<Answer> {
-  if (isLeftToBrowser(call)) return fetchUntouched(call)
+function applyRoute(call: Call, next: NextStage): Promise<Answer> {
+  if (isUnroutedEvent(call)) return fetchUntouched(call)
   call.trace.strategy = call.strategy?.name
   // Also for a call that will not use the store: its events are for its own user alone.
   void call.user()

@@ -3,7 +3,7 @@ import { asksForWhole, demandsOwnRequest, mayShare } from '../../policy/sharing.
 import { refusalOf } from '../../policy/storable.js'
 import { doubtAbout } from '../../policy/usable.js'
 import type { Answer, Sharing, Storing } from '../answer.js'
-import type { Call, Next, Stage } from '../call.js'
+import type { Call, NextStage, Stage } from '../call.js'
 import type { StoreAccess } from '../plan.js'
 import type { Services } from '../services.js'
 import { SharedRequest } from '../shared-request.js'
@@ -21,55 +21,55 @@ export function sharedRequestsStage({ generations, writes }: Services): Stage {
   /** Keys whose last response could not be shared. Calls for them do not wait for each other again. */
   const unshareable = new Set<string>()
 
-  async function sendOrJoin(call: Call, next: Next, access: StoreAccess | undefined): Promise<Answer> {
+  async function sendOrJoin(call: Call, next: NextStage, access: StoreAccess | undefined): Promise<Answer> {
     if (!access || !asksForWhole(call.request)) return send(call, next)
     const { prefix } = access.key
-    const request = call.received || unshareable.has(prefix) ? undefined : inFlight.get(prefix)
-    const joined = request && mayJoin(request, access) ? await join(request, call, access) : undefined
+    const shared = call.received || unshareable.has(prefix) ? undefined : inFlight.get(prefix)
+    const joined = shared && mayJoin(shared, access) ? await join(shared, call, access) : undefined
     return joined ?? send(call, next, prefix)
   }
 
   /** @param prefix The key under which other calls can join the request. */
-  async function send(call: Call, next: Next, prefix?: string): Promise<Answer> {
-    const request = new SharedRequest(call.plan?.access, signal => next({ ...call, signal }))
-    if (prefix) inFlight.set(prefix, request)
-    call.waitUntil(followToEnd(request, prefix))
-    const leave = request.join()
-    const answer = await request.waitFor(call.signal, leave)
+  async function send(call: Call, next: NextStage, prefix?: string): Promise<Answer> {
+    const shared = new SharedRequest(call.plan?.access, signal => next({ ...call, signal }))
+    if (prefix) inFlight.set(prefix, shared)
+    call.waitUntil(followToEnd(shared, prefix))
+    const leave = shared.join()
+    const answer = await shared.waitFor(call.signal, leave)
     const recorder = answer.storing?.recorder
     // In a worker, Firefox keeps the connection of a cancelled body open. An abort closes it.
     if (!recorder) call.signal?.addEventListener('abort', leave)
-    return { ...answer, body: recorder?.open(leave) ?? answer.body, sharing: sharingOf(request, false) }
+    return { ...answer, body: recorder?.open(leave) ?? answer.body, sharing: sharingOf(shared, false) }
   }
 
-  function mayJoin(request: SharedRequest, { demands, user, key }: StoreAccess): boolean {
-    const sender = request.access!
-    if (request.isAborted || sender.user !== user || demandsOwnRequest(demands)) return false
+  function mayJoin(shared: SharedRequest, { demands, user, key }: StoreAccess): boolean {
+    const sender = shared.access!
+    if (shared.isAborted || sender.user !== user || demandsOwnRequest(demands)) return false
     return !generations.isOutdated(sender.generation, key) && !writes.isPendingFor(key)
   }
 
   /** Resolves with nothing if the response turns out not to suit this call. */
-  async function join(request: SharedRequest, call: Call, access: StoreAccess): Promise<Answer | undefined> {
-    const joinedBeforeResponse = !request.hasAnswer
-    const leave = request.join()
-    const answer = await request.waitFor(call.signal, leave)
+  async function join(shared: SharedRequest, call: Call, access: StoreAccess): Promise<Answer | undefined> {
+    const joinedBeforeResponse = !shared.hasAnswer
+    const leave = shared.join()
+    const answer = await shared.waitFor(call.signal, leave)
     const { entry, confirmedBody, recorder } = answer.storing ?? {}
     if (entry && (await suits(entry, call, access, joinedBeforeResponse))) {
-      const sharing = sharingOf(request, true)
+      const sharing = sharingOf(shared, true)
       if (confirmedBody) return { ...answer, body: null, sharing }
       if (recorder?.canReplay) return { ...answer, body: recorder.open(leave), sharing }
     }
     leave()
   }
 
-  async function followToEnd(request: SharedRequest, prefix: string | undefined): Promise<void> {
+  async function followToEnd(shared: SharedRequest, prefix: string | undefined): Promise<void> {
     // The calls that wait for the request hear if it fails.
-    const [outcome] = await Promise.allSettled([request.answer])
+    const [outcome] = await Promise.allSettled([shared.answer])
     if (outcome.status === 'fulfilled') {
       if (prefix) noteWhetherShareable(prefix, outcome.value)
       await outcome.value.storing?.saved
     }
-    if (prefix && inFlight.get(prefix) === request) inFlight.delete(prefix)
+    if (prefix && inFlight.get(prefix) === shared) inFlight.delete(prefix)
   }
 
   function noteWhetherShareable(prefix: string, { status, storing }: Answer): void {
@@ -93,6 +93,6 @@ async function suits(
   return mayShare(strategy, demands, assess(strategy, facts, Date.now()), joinedBeforeResponse)
 }
 
-function sharingOf(request: SharedRequest, hasJoined: boolean): Sharing {
-  return { hasJoined, hold: () => request.join(), claimAnnouncement: () => request.claimAnnouncement() }
+function sharingOf(shared: SharedRequest, hasJoined: boolean): Sharing {
+  return { hasJoined, hold: () => shared.join(), claimAnnouncement: () => shared.claimAnnouncement() }
 }

@@ -2,7 +2,7 @@ import { isWrite } from '../../../common/http.js'
 import { answersLaterGet } from '../../policy/writes.js'
 import { digest } from '../../store/digest.js'
 import type { Answer } from '../answer.js'
-import type { Call, Next, Stage } from '../call.js'
+import type { Call, NextStage, Stage } from '../call.js'
 import { answerFromNetwork } from '../make-answer.js'
 import type { Services } from '../services.js'
 
@@ -13,7 +13,7 @@ const MAX_QUERY_BYTES = 2 ** 20
  * pipeline: the entrances tell `Writes` of them. A POST that the route calls a query goes on as a read.
  */
 export function writesStage({ writes, router }: Services): Stage {
-  async function sendWriteOrQuery(call: Call, next: Next): Promise<Answer> {
+  async function sendWriteOrQuery(call: Call, next: NextStage): Promise<Answer> {
     const { request, route } = call
     if (request.method !== 'POST' || !route?.isQuery) return sendWrite(call, next)
     const body = await request.clone().blob()
@@ -25,7 +25,7 @@ export function writesStage({ writes, router }: Services): Stage {
     return next({ ...call, bodyDigest })
   }
 
-  async function sendWrite(call: Call, next: Next, reason = 'a write'): Promise<Answer> {
+  async function sendWrite(call: Call, next: NextStage, reason = 'a write'): Promise<Answer> {
     const { request, url, event } = call
     call.trace.start()
     const write = await writes.beginProxiedWrite(call, event)

@@ -25,6 +25,7 @@ export class Batch {
   readonly #refusals = new Map<NewEntry, string | undefined>()
   readonly #committed: Promise<Transaction>
 
+  /** A batch sets off its own commit: after `gatherMs` it calls `commit`, which comes back to `applyTo`. */
   constructor(gatherMs: number, commit: (batch: Batch) => Promise<Transaction>) {
     const gathered = new Promise<void>(resolve => {
       this.stopGathering = resolve
@@ -82,7 +83,7 @@ export class Batch {
       const onDisk = removed.has(record.id) ? undefined : found[index]
       const earlierInBatch = written.get(record.id)
       const existing = earlierInBatch?.record ?? onDisk
-      const refusal = await refuse(transaction, entry, existing)
+      const refusal = await whyTooLate(transaction, entry, existing)
       this.#refusals.set(entry, refusal)
       if (refusal) continue
       if (replaces && replaces !== record.id) await transaction.removeIds([replaces], 'superseded')
@@ -93,7 +94,7 @@ export class Batch {
 }
 
 /** What may have gone wrong for a response between the decision to store it and this transaction. */
-async function refuse(
+async function whyTooLate(
   transaction: Transaction,
   entry: NewEntry,
   existing: EntryRecord | undefined,

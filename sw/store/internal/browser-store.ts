@@ -108,6 +108,11 @@ export class BrowserStore implements Store {
     this.#sharers.push(sharer)
   }
 
+  saveState(): Promise<unknown> {
+    // Every transaction saves the state, and that of a removal neither waits for others nor gives up.
+    return this.remove([], 'deleted')
+  }
+
   async #restoreState(): Promise<void> {
     const disk = this.#disk
     const [found] = await Promise.all([

@@ -160,10 +160,10 @@ export class Disk {
     markHandled(opening)
     const writeOne = async (id: string) => {
       try {
-        const cache = await opening
+        const bodyWriter = await opening
         const { record, body } = written.get(id) ?? {}
-        if (record) await cache.put(record, body!)
-        else await cache.delete(id)
+        if (record) await bodyWriter.put(record, body!)
+        else await bodyWriter.delete(id)
       } catch (error) {
         this.#observer.onFault(error, id)
         failures.set(id, error)
@@ -192,8 +192,8 @@ export class Disk {
       await this.#remove(ids, 'quota')
     } catch {
       // A transaction takes room too. Death after this leaves records without bodies, for the audit to find.
-      const cache = await this.bodies.open()
-      await Promise.all(ids.map(id => cache.delete(id)))
+      const bodyWriter = await this.bodies.open()
+      await Promise.all(ids.map(id => bodyWriter.delete(id)))
       await this.#remove(ids, 'quota')
     }
   }

@@ -19,7 +19,7 @@ test('each reader gets the whole body, and so does the store', async () => {
 
 test('the first reader gets all of a body that outgrew the limit before it came', async () => {
   const { recorder, recorded } = record(new Response('too large').body, 5)
-  await recorder.over
+  await recorder.finished
   expect([recorded, recorder.canReplay]).toEqual([[undefined], false])
   expect(await textOf(recorder)).toBe('too large')
 })
@@ -27,7 +27,7 @@ test('the first reader gets all of a body that outgrew the limit before it came'
 test('the first reader gets the error of a body that broke before it came', async () => {
   const failure = new TypeError('connection closed')
   const { recorder, recorded } = record(new ReadableStream({ start: stream => stream.error(failure) }), 5)
-  await recorder.over
+  await recorder.finished
   expect([recorded, recorder.canReplay]).toEqual([[], false])
   await expect(textOf(recorder)).rejects.toBe(failure)
 })

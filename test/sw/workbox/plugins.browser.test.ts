@@ -58,6 +58,24 @@ describe.each(entrances)('through %s fetch', entrance => {
     expect(await app.via(entrance)('/api/404')).toMatchObject({ status: 404, info: { source: 'cache' } })
   })
 
+  test("a plugin decides on the status alone, and a strategy's other rules hold", async ({
+    start,
+    origin,
+  }) => {
+    const app = await start(
+      withPlugins(
+        "import { CacheableResponsePlugin } from 'workbox-cacheable-response'",
+        `strategy: { ...freshet.httpCache(), name: 'api' },
+        plugins: workboxPlugins([new CacheableResponsePlugin({ statuses: [200, 403] })])`,
+      ),
+    )
+    origin.on('/api/secret', { headers: { 'cache-control': 'no-store' } })
+    origin.on('/api/denied', { status: 403 })
+    await app.via(entrance)('/api/secret')
+    await app.via(entrance)('/api/denied')
+    await expect.poll(() => storedPaths(app)).toEqual(['/api/denied'])
+  })
+
   test('BroadcastUpdatePlugin tells the page of a new ETag', async ({ start, origin }) => {
     const app = await start(
       withPlugins(

@@ -1,30 +1,15 @@
-import type { ResponseHead } from '../../common/protocol.js'
-import type { Answer, AnswerBody, Explanation } from './answer.js'
-import type { Call } from './call.js'
+import type { HeaderList } from '../../common/http.js'
+import type { Explanation } from './answer.js'
 
-const NULL_BODY_STATUSES = [204, 205, 304]
 /** A structured field holds integers of at most 15 digits. */
 const MAX_TTL_SECONDS = 1e15
 
-/** The answer to give, with its explanation in the headers `Cache-Status` and `Server-Timing`. */
-export function answerWith(
-  call: Call,
-  { status, statusText, type, finalUrl, headers }: ResponseHead,
-  body: AnswerBody,
-  explanation: Explanation,
-): Answer {
-  const elapsedMs = performance.now() - call.trace.startedAt
-  const timing = `freshet;desc=${explanation.source};dur=${elapsedMs.toFixed(1)}`
-  const hasBody = call.request.method !== 'HEAD' && !NULL_BODY_STATUSES.includes(status)
-  return {
-    status,
-    statusText,
-    type,
-    finalUrl,
-    headers: [...headers, ['cache-status', cacheStatus(explanation)], ['server-timing', timing]],
-    body: hasBody ? body : null,
-    explanation,
-  }
+/** The headers in which an answer explains itself. `elapsedMs` counts from the start of the call. */
+export function explanationHeaders(explanation: Explanation, elapsedMs: number): HeaderList {
+  return [
+    ['cache-status', cacheStatus(explanation)],
+    ['server-timing', `freshet;desc=${explanation.source};dur=${elapsedMs.toFixed(1)}`],
+  ]
 }
 
 /** The reason, and why the response was not stored if the reason does not say so already. */
@@ -38,7 +23,7 @@ function cacheStatus(explanation: Explanation): string {
   const { source, stale, shared, forwarded, networkStatus, freshness, storing } = explanation
   const parts = ['Freshet']
   if (forwarded) parts.push(`fwd=${forwarded}`, `fwd-status=${networkStatus}`)
-  else if (freshness || explanation.isPrecached) parts.push('hit')
+  else if (freshness || explanation.isHit) parts.push('hit')
   if (storing && !storing.notStored) parts.push('stored')
   if (shared) parts.push('collapsed')
   if (stale) parts.push('stale')
