@@ -88,6 +88,7 @@ test('a write with no worker is no fault', async ({ start }) => {
   expect(await app.events('cacheError')).toEqual([])
 })
 
+// WebKit cannot be made to stop a worker.
 test.skipIf(engine === 'webkit')(
   'a worker that stops in mid-write is no fault',
   async ({ start, origin }) => {
