@@ -7,10 +7,10 @@ export type ReadChunk = () => Promise<Bytes | undefined>
 export function streamOnDemand(
   read: ReadChunk,
   cancel: (reason: unknown) => Promise<void>,
-  type?: 'bytes',
+  options?: Pick<UnderlyingSource<Bytes>, 'type' | 'start'>,
 ): ReadableStream<Bytes> {
   const source: UnderlyingSource<Bytes> = {
-    type,
+    ...options,
     async pull(controller) {
       const chunk = await read()
       if (chunk) {

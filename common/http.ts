@@ -5,6 +5,17 @@ export const isWrite = (method: string): boolean => !['GET', 'HEAD', 'OPTIONS'].
 
 export const withoutFragment = (url: string): string => url.split('#', 1)[0]!
 
+/** The URL without its fragment, user name and password. */
+export function resourceUrl(href: string): URL {
+  const url = new URL(withoutFragment(href))
+  if (href.includes('@')) Object.assign(url, { username: '', password: '' })
+  return url
+}
+
+/** Whether an `Accept` or a `Content-Type` is that of server-sent events. */
+export const namesEventStream = (value: string | null): boolean =>
+  /^text\/event-stream\s*(;|$)/i.test(value ?? '')
+
 /** The members of a comma-separated field, trimmed. A comma inside a quoted string separates nothing. */
 export function splitList(value: string | null | undefined): string[] {
   const members: string[] = []

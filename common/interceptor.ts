@@ -1,4 +1,5 @@
 import type { CallOptions } from './call-options.js'
+import { isA } from './realms.js'
 
 /** Sends a request on to the rest of the chain. */
 export interface Next {
@@ -28,7 +29,7 @@ export function chain(interceptors: readonly Interceptor[], send: Next, fields?:
     return async request => {
       Object.assign(next, fields)
       const response: unknown = await interceptor(request, next)
-      if (response instanceof Response) return response
+      if (isA(response, Response)) return response
       throw new Error(`An interceptor must return a Response, not ${String(response)}`)
     }
   }

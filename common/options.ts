@@ -1,3 +1,5 @@
+import { isA } from './realms.js'
+
 /** What an option must be, in words, and the test for it. */
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean]
 
@@ -13,7 +15,7 @@ export function describedAs(expected: string, [, accepts]: Rule): Rule {
 export const aBoolean: Rule = ['true or false', value => typeof value === 'boolean']
 export const aFunction: Rule = ['a function', value => typeof value === 'function']
 export const aString: Rule = ['a non-empty string', value => typeof value === 'string' && value !== '']
-export const aUrl: Rule = ['a URL', value => isValid(value, aString) || value instanceof URL]
+export const aUrl: Rule = ['a URL', value => isValid(value, aString) || isA(value, URL)]
 export const anAmount: Rule = ['a number, zero or more', value => typeof value === 'number' && value >= 0]
 export const aLimit: Rule = ['a number above zero', value => typeof value === 'number' && value > 0]
 export const aDuration: Rule = [

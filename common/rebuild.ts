@@ -1,3 +1,5 @@
+import { isA } from './realms.js'
+
 type Rebuilt = Request & { freshetBody?: BodyInit | null }
 
 /**
@@ -26,5 +28,5 @@ export const copyOf = (request: Request): Request => rebuild(request.clone(), {}
 /** The request's body, which stays unused. */
 export async function bodyBlob(request: Request): Promise<Blob> {
   const source = bodySource(request)
-  return source instanceof Blob ? source : request.clone().blob()
+  return isA(source, Blob) ? source : request.clone().blob()
 }

@@ -1,5 +1,6 @@
 import type { ReadChunk } from './chunks.js'
 import { asNetworkError } from './errors.js'
+import { namesEventStream } from './http.js'
 import type { Bytes } from './protocol.js'
 import { respondOnDemand } from './response.js'
 import { unlessAborted } from './waiting.js'
@@ -14,8 +15,7 @@ export interface BodyWatcher {
 /** Some engines give a response of these statuses an empty body, which the constructor then refuses. */
 export const allowsBody = (status: number): boolean => ![0, 204, 205, 304].includes(status)
 
-export const isEventStream = ({ headers }: Response): boolean =>
-  /^text\/event-stream\s*(;|$)/i.test(headers.get('content-type') ?? '')
+export const isEventStream = ({ headers }: Response): boolean => namesEventStream(headers.get('content-type'))
 
 /**
  * The same response, with a watcher that sees each read of its body.
@@ -62,5 +62,5 @@ export function watchBody(
     return cancelled
   }
 
-  return respondOnDemand(response, readThroughWatcher, cancel)
+  return respondOnDemand(response, readThroughWatcher, cancel, signal)
 }

@@ -1,5 +1,6 @@
 import type { CacheEntry, CacheStats } from '../common/inspection.js'
 import { aUrl, checkValue, describedAs } from '../common/options.js'
+import { isA } from '../common/realms.js'
 import type { Link } from './link/link.js'
 import type { Partition } from './partition.js'
 
@@ -55,12 +56,10 @@ export function createCache(link: Link, partition: Partition): ClientCache {
       }
     },
     async delete(match) {
-      if (!(match instanceof RegExp)) {
+      if (!isA(match, RegExp)) {
         checkValue('client.cache.delete: match', match, describedAs('a URL, pattern or RegExp', aUrl))
       }
-      const reply = await link.sendOrQueue(api =>
-        api.delete(match instanceof URL ? { url: match.href } : match),
-      )
+      const reply = await link.sendOrQueue(api => api.delete(isA(match, URL) ? { url: match.href } : match))
       return link.unwrap(reply, 0)
     },
     async evictAll() {

@@ -1,7 +1,9 @@
 import type { EventType, FreshetEvents } from '../common/events.js'
+import { isWrite } from '../common/http.js'
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
-import type { CallInit } from './calls/call-init.js'
+import { isA } from '../common/realms.js'
+import { copyInit, type CallInit } from './calls/call-init.js'
 import type { Dispatcher } from './calls/dispatcher.js'
 import { checkRequiredInterceptors, intercept } from './calls/intercept.js'
 import { createCache, type ClientCache } from './client-cache.js'
@@ -10,6 +12,8 @@ import { Link, type LinkState } from './link/link.js'
 import type { WorkerLocation } from './link/registration.js'
 import { Partition } from './partition.js'
 import { Subscriptions } from './subscriptions.js'
+import type { Attempt } from './transport/attempt.js'
+import { watchDeparture } from './transport/departure.js'
 import { Transport } from './transport/transport.js'
 import { createUpdates, updateRules, type UpdateOptions, type Updates } from './updates.js'
 
@@ -71,16 +75,27 @@ export function createClient(options: ClientOptions = {}): Client {
   const idPrefix = Math.random().toString(36).slice(2, 10)
   let callCount = 0
 
+  function send(call: Attempt, init: CallInit | undefined): Promise<Response> {
+    if (init?.interceptors || interceptors.length) {
+      return intercept(transport, interceptors.concat(init?.interceptors ?? []), call, copyInit(init))
+    }
+    if (init) checkRequiredInterceptors(init)
+    return transport.send(call)
+  }
+
   return {
     async fetch(input, init) {
-      const { forceTtlSeconds, priority, cache, signal, interceptors: callInterceptors } = init ?? {}
+      const { forceTtlSeconds, priority, cache, signal, headers, interceptors: callInterceptors } = init ?? {}
       if (forceTtlSeconds !== undefined) {
         rules.checkValue('client.fetch: forceTtlSeconds', forceTtlSeconds, rules.anAmount)
       }
       if (callInterceptors) rules.checkValue('client.fetch: interceptors', callInterceptors, someInterceptors)
       // `Request` accepts `only-if-cached` in no other mode.
-      const request = new Request(input, cache === 'only-if-cached' ? { ...init, mode: 'same-origin' } : init)
-      const canAbort = !!signal || input instanceof Request
+      const request = new Request(
+        input,
+        cache === 'only-if-cached' ? { ...copyInit(init), mode: 'same-origin' } : init,
+      )
+      const canAbort = !!signal || isA(input, Request)
       callCount++
       const call = {
         id: `${idPrefix}-${callCount}`,
@@ -89,13 +104,11 @@ export function createClient(options: ClientOptions = {}): Client {
         forceTtlSeconds,
         priority,
         request,
+        givenHeaders: headers,
         signal: canAbort ? request.signal : undefined,
       }
-      if (callInterceptors || interceptors.length) {
-        return intercept(transport, interceptors.concat(callInterceptors ?? []), call, { ...init })
-      }
-      if (init) checkRequiredInterceptors(init)
-      return transport.send(call)
+      if (!isWrite(request.method)) return send(call, init)
+      return watchDeparture(departure => send({ ...call, departure }, init))
     },
     ready: link.ready,
     on: (type, listener) => subscriptions.on(type, listener),

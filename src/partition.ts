@@ -44,7 +44,8 @@ export class Partition {
   ): Promise<Result> {
     // A `keepalive` request is often a closing page's last act, and cannot wait.
     if (this.#unconfirmed && !attempt.request.keepalive) {
-      await unlessAborted(this.#waitForChange(), attempt.signal)
+      const changed = this.#waitForChange()
+      await unlessAborted(Promise.race([changed, attempt.departure ?? changed]), attempt.signal)
     }
     const { changeCount } = this
     const safeAttempt = this.#unconfirmed ? { ...attempt, request: bypassCache(attempt.request) } : attempt

@@ -3,7 +3,7 @@ import { aString, checkOptions } from '../../common/options.js'
 
 export interface ReadTextOptions {
   /**
-   * For a body with no byte-order mark whose `Content-Type` names no charset. UTF-8 by default.
+   * For a body with no byte-order mark whose `Content-Type` names no charset, or an unknown one. UTF-8 by default.
    * @example readText(response, { charset: 'gb2312' })
    */
   charset?: string
@@ -20,15 +20,21 @@ export async function readText(response: Response, options: ReadTextOptions = {}
     throw new TypeError(`The body of ${urlOf(response)} has been read already`)
   }
   const bytes = await readBytes(response)
-  const charset =
-    byteOrderMarkCharset(bytes) ?? declaredCharset(response.headers) ?? options.charset ?? 'utf-8'
-  let decoder
-  try {
-    decoder = new TextDecoder(charset)
-  } catch (cause) {
-    throw new DecodeError(`Unknown charset "${charset}" for ${urlOf(response)}`, { cause })
-  }
+  const stated = byteOrderMarkCharset(bytes) ?? declaredCharset(response.headers)
+  const charset = stated ?? options.charset ?? 'utf-8'
+  const decoder = decoderFor(charset) ?? decoderFor(options.charset ?? charset)
+  if (!decoder)
+    throw new DecodeError(`Unknown charset "${options.charset ?? charset}" for ${urlOf(response)}`)
   return decoder.decode(bytes)
+}
+
+function decoderFor(charset: string): TextDecoder | undefined {
+  try {
+    return new TextDecoder(charset)
+  } catch {
+    // The Encoding standard has no such label.
+    return undefined
+  }
 }
 
 async function readBytes(response: Response): Promise<Uint8Array> {

@@ -1,5 +1,6 @@
+import { isA } from '../../common/realms.js'
 import type { Client } from '../client.js'
-import type { CallInit } from './call-init.js'
+import { copyInit, type CallInit } from './call-init.js'
 
 /** A request that is ready to be sent, once. */
 export interface Call {
@@ -27,9 +28,9 @@ export function createCall(
   input: RequestInfo | URL,
   init: CallInit = {},
 ): Call {
-  const options = { ...init }
-  const isStream = options.body instanceof ReadableStream
-  const request = input instanceof Request ? input : undefined
+  const options = copyInit(init)
+  const isStream = isA(options.body, ReadableStream)
+  const request = isA(input, Request) ? input : undefined
   const controller = new AbortController()
   let executed = false
   return {

@@ -10,9 +10,10 @@ import {
   oneOf,
   type Rule,
 } from '../../common/options.js'
+import { isA } from '../../common/realms.js'
 import type { Client } from '../client.js'
 import { timeoutRules } from '../interceptors/timeout.js'
-import type { CallInit } from './call-init.js'
+import { copyInit, spelledAs, type CallInit } from './call-init.js'
 
 export interface DeriveOptions {
   /**
@@ -88,7 +89,7 @@ export function deriveClient(parent: Client, options: DeriveOptions): Client {
   return {
     ...parent,
     async fetch(input, init) {
-      const request = input instanceof Request ? input : undefined
+      const request = isA(input, Request) ? input : undefined
       const target = typeof input === 'string' && base ? join(base, input) : input
       const headers = new Headers(init?.headers ?? request?.headers)
       const getsDefaultHeaders = !base || originOf(request?.url ?? String(target)) === originOf(base)
@@ -96,13 +97,12 @@ export function deriveClient(parent: Client, options: DeriveOptions): Client {
       const defaults: CallInit = request
         ? { referrer: request.referrer, referrerPolicy: request.referrerPolicy }
         : { credentials, redirect }
-      const given = Object.entries(init ?? {}).filter(([, value]) => value !== undefined)
       return parent.fetch(target, {
         ...defaults,
         timeoutMs,
         readTimeoutMs,
-        ...Object.fromEntries(given),
-        headers,
+        ...copyInit(init),
+        headers: spelledAs(init?.headers, spelledAs(options.headers, headers)),
         interceptors: interceptors?.concat(init?.interceptors ?? []) ?? init?.interceptors,
         tags: tags?.concat(init?.tags ?? []) ?? init?.tags,
       })

@@ -9,13 +9,14 @@ import {
   madeBy,
   type Rule,
 } from '../../common/options.js'
+import { isA } from '../../common/realms.js'
 import { allowsBody } from '../../common/watch-body.js'
 import { encodeFields } from '../bodies/form.js'
 import { jsonBody } from '../bodies/json.js'
 import { readJson } from '../bodies/read-json.js'
 import { readText } from '../bodies/read-text.js'
 import { aSchema, validate, type InputOf, type OutputOf, type Schema } from '../bodies/schema.js'
-import type { CallInit } from '../calls/call-init.js'
+import { copyInit, spelledAs, type CallInit } from '../calls/call-init.js'
 import { ensureOk } from '../calls/ensure-ok.js'
 import type { Client } from '../client.js'
 import { fillPath, type ParamNames } from './path.js'
@@ -153,13 +154,18 @@ export function endpoint(
     if (isValid(result, aSchema) && !headers.has('accept')) headers.set('accept', 'application/json')
     const encodedBody = content === undefined ? undefined : encode(content)
     const target = search ? `${url}?${search}` : url
-    const response = await client.fetch(target, { ...init, method, headers, body: encodedBody })
+    const response = await client.fetch(target, {
+      ...copyInit(init),
+      method,
+      headers: spelledAs(init?.headers, headers),
+      body: encodedBody,
+    })
     return readResult(response, result)
   }
 }
 
 const encodeBody = (body: unknown): BodyInit =>
-  body instanceof Blob || body instanceof FormData || body instanceof URLSearchParams ? body : jsonBody(body)
+  isA(body, Blob) || isA(body, FormData) || isA(body, URLSearchParams) ? body : jsonBody(body)
 
 async function readResult(response: Response, result: Reading): Promise<unknown> {
   if (result === 'response') return response

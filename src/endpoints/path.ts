@@ -19,7 +19,8 @@ export function fillPath(owner: string, path: string, params: Record<string, unk
   return path.replace(/\/:([^/.:]+)([^/]*)/g, (_, name: string, suffix: string) => {
     const value = params[name]
     checkValue(`${owner}: params.${name}`, value, aParam)
-    const segment = encodeURIComponent(String(value)) + suffix
+    // A URL takes half a surrogate pair as U+FFFD, where `encodeURIComponent` would throw.
+    const segment = encodeURIComponent(String(value).replace(/\p{Surrogate}/gu, '\ufffd')) + suffix
     // No encoding helps here: URLs read `%2e%2e` as `..` too.
     if (/^\.\.?$/.test(segment)) {
       throw new TypeError(

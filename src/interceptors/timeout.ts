@@ -1,9 +1,11 @@
 import { TimeoutError } from '../../common/errors.js'
-import { isWrite } from '../../common/http.js'
+import { isWrite, namesEventStream } from '../../common/http.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
 import { aLimit, checkOptions } from '../../common/options.js'
+import { isA } from '../../common/realms.js'
 import { bodyBlob, bodySource, rebuild } from '../../common/rebuild.js'
+import { whenEnded } from '../../common/waiting.js'
 import { isEventStream, watchBody } from '../../common/watch-body.js'
 import { cacheInfo } from '../cache-info.js'
 import { contextOf } from '../calls/context.js'
@@ -63,13 +65,20 @@ function readTimeout(limitMs: number): Interceptor {
     const controller = new AbortController()
     const signal = AbortSignal.any([request.signal, controller.signal])
     const abort = () => controller.abort(new TimeoutError('read', limitMs, request.url))
-    async function withTimeout<T>(read: () => Promise<T>, extraMs = 0): Promise<T> {
-      const timer = startTimer(limitMs + extraMs, abort)
-      return read().finally(() => clearTimeout(timer))
+    async function withTimeout<T>(read: () => Promise<T>, extraMs: number | Promise<number> = 0): Promise<T> {
+      // Sizing an upload takes a while, for which the request must not wait: the page may be leaving.
+      const reading = read()
+      const timer = startTimer(
+        limitMs + (await Promise.race([extraMs, whenEnded(reading).then(() => 0)])),
+        abort,
+      )
+      return reading.finally(() => clearTimeout(timer))
     }
     // Many servers hold an event stream's headers back until its first event.
-    const wantsEvents = /^text\/event-stream/i.test(request.headers.get('accept') ?? '')
-    const extraMs = wantsEvents ? Infinity : (await uploadBytes(request)) / SLOWEST_UPLOAD_BYTES_PER_MS
+    const wantsEvents = namesEventStream(request.headers.get('accept'))
+    const extraMs = wantsEvents
+      ? Infinity
+      : uploadBytes(request).then(bytes => bytes / SLOWEST_UPLOAD_BYTES_PER_MS)
     const response = await withTimeout(() => next(rebuild(request, { signal })), extraMs)
     if (isEventStream(response) || cacheInfo(response).source !== 'network') return response
     return watchBody(response, signal, { read: withTimeout })
@@ -79,7 +88,7 @@ function readTimeout(limitMs: number): Interceptor {
 async function uploadBytes(request: Request): Promise<number> {
   if (!isWrite(request.method)) return 0
   const source = bodySource(request)
-  if (source instanceof FormData) return estimateFormBytes(source)
+  if (isA(source, FormData)) return estimateFormBytes(source)
   if (isOneShot(request)) return Infinity
   const body = await bodyBlob(request)
   return body.size

@@ -2,6 +2,7 @@ import type { Progress } from '../../common/call-options.js'
 import { NetworkError } from '../../common/errors.js'
 import { withoutFragment } from '../../common/http.js'
 import type { Interceptor } from '../../common/interceptor.js'
+import { isA } from '../../common/realms.js'
 import { bodyBlob, bodySource } from '../../common/rebuild.js'
 import { respond } from '../../common/response.js'
 import { unlessAborted } from '../../common/waiting.js'
@@ -25,7 +26,7 @@ export function uploader(report: (progress: Progress) => void): Interceptor {
     xhr.withCredentials = request.credentials === 'include'
     for (const [name, value] of request.headers) {
       // The form is encoded anew, with another boundary.
-      if (!(body instanceof FormData && name === 'content-type')) xhr.setRequestHeader(name, value)
+      if (!(isA(body, FormData) && name === 'content-type')) xhr.setRequestHeader(name, value)
     }
     let reportedBytes = 0
     function onProgress({ loaded, total, lengthComputable }: ProgressEvent) {
@@ -61,11 +62,11 @@ const suitsXhr = (request: Request): boolean =>
 async function bodyOf(request: Request): Promise<Blob | FormData> {
   const source = bodySource(request)
   const type = request.headers.get('content-type')
-  if (source instanceof FormData && type?.startsWith('multipart/form-data; boundary=')) return source
+  if (isA(source, FormData) && type?.startsWith('multipart/form-data; boundary=')) return source
   // `slice` drops the blob's type, so that only the request's headers say what the body is.
-  if (source instanceof Blob) return source.slice()
+  if (isA(source, Blob)) return source.slice()
   // Firefox's `Request` turns a stream into the text "[object ReadableStream]".
-  const isStreamLost = source instanceof ReadableStream && !request.body
+  const isStreamLost = isA(source, ReadableStream) && !request.body
   const bodyOwner = isStreamLost ? new Response(source) : request
   const blob = await bodyOwner.blob()
   return blob.slice()

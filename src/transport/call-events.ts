@@ -44,7 +44,7 @@ export function withCallEvents(
     })
   }
 
-  const requestHeaders = redact(init.headers)
+  const requestHeaders = redact(new Headers(init.headers))
   subscriptions.dispatch({ type: 'callStart', ...commonFields(), entrance: 'client', requestHeaders })
   if (!isWrite(method)) subscriptions.dispatch({ type: 'cacheMiss', ...commonFields() })
   const response = send()

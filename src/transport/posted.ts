@@ -1,5 +1,5 @@
 import { NetworkError } from '../../common/errors.js'
-import { withoutFragment } from '../../common/http.js'
+import { fetchFieldsOf } from '../../common/fetch-fields.js'
 import type { Bytes, PostedAnswer, PostedCall } from '../../common/protocol.js'
 import { respond, respondOnDemand, type Head } from '../../common/response.js'
 import { unlessAborted } from '../../common/waiting.js'
@@ -30,8 +30,8 @@ export async function post(
   if (!answer) return
   if ('networkError' in answer) throw new NetworkError(answer.networkError)
 
-  const { body, finalUrl } = answer
-  const head = { ...answer, url: finalUrl ?? withoutFragment(call.url), redirected: !!finalUrl }
+  const { body } = answer
+  const head = { ...answer, ...fetchFieldsOf(answer, call.url) }
   if (body === 'stream') {
     return respondFromStream(head, remoteStream(connection, call, signal), signal, abandonedBodies)
   }
@@ -54,7 +54,7 @@ function respondFromStream(
   // Only the body holds `read`, so the two are garbage-collected together. The body's own stream cannot be
   // registered instead: its JavaScript wrapper can be collected while it is still being read.
   abandonedBodies?.register(read, reader)
-  return respondOnDemand(head, read, reason => reader.cancel(reason))
+  return respondOnDemand(head, read, reason => reader.cancel(reason), signal)
 }
 
 /** Pulls chunks one by one, which gives back-pressure and works where streams cannot be transferred. */

@@ -8,6 +8,7 @@ import type { Partition } from '../partition.js'
 import type { Subscriptions } from '../subscriptions.js'
 import type { Attempt } from './attempt.js'
 import { withCallEvents } from './call-events.js'
+import { canPost, toPostedCall } from './posted-call.js'
 import { post, type AbandonedBodies } from './posted.js'
 import { sendWrite } from './write.js'
 
@@ -55,7 +56,7 @@ export class Transport {
       attempt,
       call,
       canPost: canPost(attempt.request) && !attempt.upload,
-      sendFromPage: () => this.#sendFromPage(attempt),
+      sendFromPage: sent => this.#sendFromPage(sent),
       abandonedBodies: this.#abandonedBodies,
       onCacheError: error => {
         this.#subscriptions.reportCacheError('A write may not have invalidated the cache', error, call.url)
@@ -81,27 +82,4 @@ export class Transport {
       throw signal?.aborted ? signal.reason : asNetworkError(error)
     }
   }
-}
-
-/**
- * Opaque responses cannot cross a port, `blob:` URLs and `keepalive` belong to the page, and the browser
- * checks `integrity`. Such requests take the fetch event.
- */
-const canPost = ({ url, mode, redirect, integrity, keepalive }: Request): boolean =>
-  url.startsWith('http') && mode !== 'no-cors' && redirect !== 'manual' && !integrity && !keepalive
-
-function toPostedCall({ request, id, attempt, madeAt, forceTtlSeconds, priority }: Attempt): PostedCall {
-  const { url, cache, method, mode, credentials, redirect, referrer, referrerPolicy } = request
-  const init = {
-    method,
-    headers: [...request.headers],
-    // The mode that `only-if-cached` demands says nothing about where the stored response may be from.
-    mode: cache === 'only-if-cached' ? 'cors' : mode,
-    credentials,
-    redirect,
-    referrer: referrer === 'about:client' ? globalThis.location?.href : referrer,
-    referrerPolicy,
-    priority,
-  } satisfies PostedCall['init']
-  return { id, attempt, madeAt, url, cache, init, forceTtlSeconds }
 }

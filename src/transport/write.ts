@@ -1,7 +1,7 @@
 import { NetworkError } from '../../common/errors.js'
 import type { PostedCall, WriteOutcome } from '../../common/protocol.js'
+import { rebuild } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
-import type { Api } from '../link/connection.js'
 import type { Link } from '../link/link.js'
 import type { Attempt } from './attempt.js'
 import { post, type AbandonedBodies } from './posted.js'
@@ -11,42 +11,54 @@ export interface Write {
   call: PostedCall
   /** Whether the worker could send it in the page's place. */
   canPost: boolean
-  sendFromPage: () => Promise<Response>
+  sendFromPage: (attempt: Attempt) => Promise<Response>
   abandonedBodies: AbandonedBodies
   /** The worker answered with an error. The write goes on. A missing or stopped worker is no error. */
   onCacheError: (error: unknown) => void
 }
 
-type Sender = Awaited<ReturnType<Api['beginWrite']>>
+/** Sends the write from the worker. */
+type SendFromWorker = () => Promise<Response | undefined>
 
 /** Sends a write exactly once, and has the worker invalidate before and after it. */
 export async function sendWrite(link: Link, write: Write): Promise<Response> {
-  const { request, signal } = write.attempt
-  const chosenSender = beginWrite(link, write)
-  let sender: Sender = 'page'
+  const { request, signal, departure } = write.attempt
+  const begun = beginWrite(link, write)
+  let isFromPage = true
   try {
     // A `keepalive` request is often a closing page's last act, and cannot wait for a reply.
-    if (!request.keepalive) sender = await unlessAborted(chosenSender, signal)
-    if (sender === 'offline') throw new NetworkError('The offline switch is on')
-    if (sender === 'worker') {
-      const response = await sendFromWorker(link, write)
-      if (response) return response
-      sender = 'page'
-    }
-    const response = await write.sendFromPage()
+    const way = request.keepalive
+      ? 'page'
+      : await unlessAborted(Promise.race([begun, departure ?? begun]), signal)
+    isFromPage = typeof way === 'string' && way !== 'offline'
+    if (way === 'offline') throw new NetworkError('The offline switch is on')
+    if (typeof way === 'function') return (await way())!
+    const isLastChance = way === 'pagehide'
+    const sent = isLastChance ? { request: rebuild(request, { keepalive: true }), upload: undefined } : {}
+    const response = await write.sendFromPage({ ...write.attempt, ...sent })
     await endWrite(link, write, outcomeOf(response))
     return response
   } catch (error) {
     // Not awaited, so that an abort is felt at once. The port keeps it ahead of the page's next read.
-    if (sender === 'page') void endWrite(link, write, { error: String(error), aborted: !!signal?.aborted })
+    if (isFromPage) void endWrite(link, write, { error: String(error), aborted: !!signal?.aborted })
     throw error
   }
 }
 
-async function beginWrite(link: Link, { call, canPost, onCacheError }: Write): Promise<Sender> {
+/** Asks the worker who is to send the write. If the worker will, it gets everything ready. */
+async function beginWrite(link: Link, write: Write): Promise<'page' | 'offline' | SendFromWorker> {
+  const { attempt, call, canPost, abandonedBodies, onCacheError } = write
   try {
     const reply = await link.send(api => api.beginWrite(call, canPost))
-    return reply?.value ?? 'page'
+    if (reply?.value !== 'worker') return reply?.value ?? 'page'
+    // The page has left, and sent it.
+    if (attempt.request.bodyUsed) return 'page'
+    const content = await attempt.request.clone().blob()
+    // A request with no body must not gain a `Content-Length`. Firefox's has no `body` to tell by.
+    const body = content.size || attempt.request.body ? content : undefined
+    const connection = await link.connect()
+    if (!connection) return 'page'
+    return () => post(connection, { ...call, init: { ...call.init, body } }, attempt.signal, abandonedBodies)
   } catch (error) {
     onCacheError(error)
     return 'page'
@@ -62,16 +74,6 @@ function endWrite(link: Link, { call, onCacheError }: Write, outcome: WriteOutco
       onCacheError(error)
     }
   })
-}
-
-/** `undefined` means that no worker could be reached, and that nothing was sent. */
-async function sendFromWorker(link: Link, write: Write): Promise<Response | undefined> {
-  const { attempt, call, abandonedBodies } = write
-  const body = await attempt.request.clone().blob()
-  const connection = await link.connect()
-  if (!connection) return undefined
-  const callWithBody = { ...call, init: { ...call.init, body } }
-  return post(connection, callWithBody, attempt.signal, abandonedBodies)
 }
 
 function outcomeOf({ status, statusText, type, headers, redirected, url }: Response): WriteOutcome {

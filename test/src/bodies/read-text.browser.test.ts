@@ -57,3 +57,10 @@ test('JSON is decoded likewise, and errors name the cause and the URL', async ({
   expect(await read('/c')).toContain(`true: Malformed JSON from ${origin.url}/c: `)
   expect(await read('/d')).toBe(`true: Malformed JSON from ${origin.url}/d: the body is empty`)
 })
+
+test('the charset option stands in for a label that no decoder knows', async ({ start, origin }) => {
+  const app = await start(everything('cacheFirst()'))
+  origin.reply(typed('application/json; charset=utf8mb4', '["é"]'))
+  const read = async () => freshet.readJson(await client.fetch('/a'), { charset: 'utf-8' })
+  expect(await app.run(read)).toEqual(['é'])
+})

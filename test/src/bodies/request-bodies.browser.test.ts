@@ -72,6 +72,30 @@ test('busboy reads back a form, whatever its names hold', async ({ start, origin
   ])
 })
 
+test('a form has the bytes that FormData gives it', async ({ start }) => {
+  const app = await start(NO_ROUTES)
+  const [ours, browsers] = await app.run(() => {
+    const fields = [
+      ['text', 'a\nb\rc\r\nd \ud800'],
+      ['line\nbreak', ''],
+      ['picture', new Blob([Uint8Array.of(0x89, 0x50, 0xff, 0x0a)], { type: 'image/png' })],
+      ['untyped', new Blob(['a\nb'])],
+      ['back\\slash', new File(['x'], 'C:\\dir\\"a"\n.txt')],
+    ]
+    const form = new FormData()
+    for (const [name, body] of fields) form.append(name, body)
+    async function bytesOf(body) {
+      const response = new Response(body)
+      const [, boundary] = response.headers.get('content-type').split('boundary=')
+      return String.fromCharCode(...new Uint8Array(await response.arrayBuffer())).replaceAll(boundary, '')
+    }
+    return Promise.all(
+      [freshet.multipartBody(fields.map(([name, body]) => ({ name, body }))), form].map(bytesOf),
+    )
+  })
+  expect(ours).toBe(browsers)
+})
+
 test('mixed and alternative bodies nest', async ({ start, origin }) => {
   const app = await start(NO_ROUTES)
   await app.run(async () => {

@@ -20,3 +20,7 @@ test('only a colon that starts a segment marks a parameter', () => {
   const path = 'http://localhost:8080/jobs:batch/:id:cancel/:file.json'
   expect(fillPath('GET', path, { id: 0, file: 'a' })).toBe('http://localhost:8080/jobs:batch/0:cancel/a.json')
 })
+
+test('half a surrogate pair is encoded as a URL encodes it', () => {
+  expect(fillPath('GET', '/:id', { id: 'a\ud83d' })).toBe(new URL('http://localhost/a\ud83d').pathname)
+})

@@ -45,3 +45,11 @@ test.each([
   const headers = new Headers({ 'retry-after': value, date: 'Sun, 06 Nov 1994 08:49:37 GMT' })
   expect(retryAfterMs(headers, Date.now())).toBe(ms)
 })
+
+test('an asctime date is in UTC, wherever the device is', () => {
+  vi.stubEnv('TZ', 'America/New_York')
+  onTestFinished(() => void vi.unstubAllEnvs())
+  const headers = new Headers({ 'retry-after': 'Sun Nov  6 08:49:47 1994', date: 'Sun Nov  6 08:49:37 1994' })
+  expect(new Date(0).getHours()).toBe(19)
+  expect(retryAfterMs(headers, Date.now())).toBe(10_000)
+})
