@@ -1,24 +1,16 @@
-import { isWrite, type HeaderList } from '../../common/http.js'
+import { isWrite, namesEventStream } from '../../common/http.js'
 import { whenEnded, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
-import { isWebKit } from '../network/engine.js'
 import { preloadOf } from '../network/preload.js'
-import type { Answer } from '../pipeline/answer.js'
 import { userOfCall, type Call, type NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
-import { asBodyInit } from '../store/body.js'
 import type { NavigationPreload } from './navigation-preload.js'
 import { NavigationRedirects } from './navigation-redirects.js'
+import { toResponse } from './rebuilt-response.js'
 
 /** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
 const MAX_EXTENSION_MS = 240_000
-
-/** Without these WebKit shows a page again from its memory, even after a write or a change of user. */
-const ASK_AGAIN: HeaderList = [
-  ['cache-control', 'no-cache'],
-  ['vary', 'Cookie'],
-]
 
 /** The entrance for plain `fetch`, subresources and navigations. It turns an event into a `Call`. */
 export class FetchEvents {
@@ -41,6 +33,7 @@ export class FetchEvents {
     if (!request.url.startsWith('http')) return
     const routed = this.#services.router.find(request)
     if (isWrite(request.method)) return this.#handleWrite(event, routed)
+    if (hasPassword(request)) return
     if (request.mode === 'navigate') return this.#handleNavigation(event, routed)
     const isWanted = this.#isWantedByRoute(event, routed) || this.#isWantedAheadOfRoutes(routed)
     if (isWanted) return this.#respond(event, this.#callOf(event, routed))
@@ -49,12 +42,15 @@ export class FetchEvents {
   #handleWrite(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
     const { writes } = this.#services
     if (writes.takeClientWriteEvent(routed, event.clientId)) return
-    if (routed.route?.writes === 'proxy') return this.#respond(event, this.#callOf(event, routed))
-    event.waitUntil(writes.observePlainWrite(routed))
+    const { request } = event
+    const isProxied = routed.route?.writes === 'proxy' && !hasPassword(request) && !hasRawHeader(request)
+    if (isProxied) return this.#respond(event, this.#callOf(event, routed))
+    event.waitUntil(writes.observePlainWrite(routed, event.resultingClientId))
   }
 
   #handleNavigation(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
-    const { precache } = this.#services
+    const { precache, writes } = this.#services
+    const followsWrite = writes.endFormWrite(event.resultingClientId)
     this.#redirects.noteTarget(event, routed.url.href)
     if (precache) event.waitUntil(precache.afterNavigation())
     const mayBeAnsweredAhead = this.#isWantedAheadOfRoutes(routed)
@@ -63,6 +59,8 @@ export class FetchEvents {
     if (!isWanted) return
 
     const call = this.#callOf(event, routed)
+    // The page that a form is redirected to shows the result. Chromium asks for it in this mode by itself.
+    if (followsWrite && call.cacheMode === 'default') call.cacheMode = 'no-cache'
     const response = this.#respond(event, call)
     if (!this.#preload.mayBeOn) return response
     if (!mayBeAnsweredAhead) {
@@ -83,8 +81,12 @@ export class FetchEvents {
     return this.#services.aheadOfRoutes.some(stage => stage.wants(routed))
   }
 
-  #isWantedByRoute(event: FetchEvent, { route, url }: Routed): boolean {
-    return !!route?.strategy || this.#services.redirectTargets.has(event, url.href)
+  #isWantedByRoute(event: FetchEvent, { request, route, url }: Routed): boolean {
+    const { network, redirectTargets } = this.#services
+    if (redirectTargets.has(event, url.href)) return true
+    if (!route?.strategy || hasRawHeader(request)) return false
+    // An event stream gains nothing from a cache, and would hold up the worker's update. The app's code may need it.
+    return !namesEventStream(request.headers.get('accept')) || network.hasInterceptors || !!route.plugins
   }
 
   #callOf(event: FetchEvent, routed: Routed): Call {
@@ -122,14 +124,11 @@ export class FetchEvents {
   }
 }
 
-function toResponse(answer: Answer, isNavigation: boolean): Response {
-  const { status, statusText, body, type } = answer
-  const headers = [...answer.headers]
-  if (isNavigation && isWebKit()) headers.push(...ASK_AGAIN)
-  // The browser filters the rebuilt response again, as if it had come from the other origin.
-  if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
-  return new Response(asBodyInit(body), { status, statusText, headers })
-}
+/** Chromium lets no worker fetch a URL with a password, and a page's relative URLs inherit the page's. */
+const hasPassword = ({ url }: Request): boolean => /^https?:\/\/[^/]*@/.test(url)
+
+/** Chromium decodes a header's bytes as UTF-8 for a worker, which then cannot send the same bytes. */
+const hasRawHeader = ({ headers }: Request): boolean => /[^\t -~]/.test([...headers.values()].join())
 
 function extend(event: FetchEvent, work: Promise<unknown>): void {
   const ended = whenEnded(work)

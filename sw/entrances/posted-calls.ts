@@ -1,6 +1,8 @@
 import { discardBody } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
+import { isWrite } from '../../common/http.js'
 import type { Bytes, PostedAnswer, PostedCall, WorkerApi } from '../../common/protocol.js'
+import { whenEnded } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
 import { ProbeMiss, userOfCall, type Call, type NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
@@ -11,6 +13,8 @@ import { forceTtl } from '../strategies/force-ttl.js'
 interface OpenCall {
   controller: AbortController
   reader?: ReadableStreamDefaultReader<Bytes>
+  /** Of a write: resolves when the server has answered. */
+  delivered?: Promise<unknown>
   close(): void
 }
 
@@ -76,14 +80,19 @@ export function postedCalls(
     openCall.close()
   }
 
+  /** The page has gone. A write that it has made must still arrive. */
+  async function abandon(openCall: OpenCall): Promise<void> {
+    await openCall.delivered
+    cancel(openCall)
+  }
+
   async function call(posted: PostedCall): Promise<PostedAnswer | undefined> {
     const openCall = open(attemptKey(posted.id, posted.attempt))
     const { signal } = openCall.controller
     try {
-      const { status, statusText, headers, type, finalUrl, body } = await pipeline({
-        ...callOf(posted),
-        signal,
-      })
+      const answering = pipeline({ ...callOf(posted), signal })
+      if (isWrite(posted.init.method)) openCall.delivered = whenEnded(answering)
+      const { status, statusText, headers, type, finalUrl, body } = await answering
       const isStream = body instanceof ReadableStream
       if (isStream) openCall.reader = body.getReader()
       if (signal.aborted) cancel(openCall)
@@ -116,7 +125,9 @@ export function postedCalls(
     call,
     read,
     cancel: (id, attempt) => cancel(openCalls.get(attemptKey(id, attempt))),
-    cancelAll: () => openCalls.forEach(cancel),
+    cancelAll() {
+      for (const openCall of openCalls.values()) void abandon(openCall)
+    },
   }
 }
 

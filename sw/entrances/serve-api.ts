@@ -33,14 +33,14 @@ export function serveApi(api: object, port: MessagePort): void {
 }
 
 function describeThrown(thrown: unknown): object {
-  if (thrown instanceof Error) {
+  try {
+    // A clone keeps a built-in error's class, which Comlink's own form loses. Of any other error it loses the name.
+    const value = structuredClone(thrown)
+    if (!(thrown instanceof Error) || (value as Error).name === thrown.name) return { isError: false, value }
     const { name, message, stack } = thrown
     return { isError: true, value: { name, message, stack } }
-  }
-  try {
-    return { isError: false, value: structuredClone(thrown) }
   } catch (error) {
     // It cannot cross a port, and the page must still get a reply.
-    return describeThrown(error)
+    return { isError: true, value: { name: 'DataCloneError', message: (error as Error).message } }
   }
 }

@@ -30,8 +30,11 @@ export class PendingWrites {
     this.#writes.push({ ...write, raisedAt })
   }
 
-  delete(id: string): void {
+  /** Returns whether there was such a write. */
+  delete(id: string): boolean {
+    const count = this.#writes.length
     this.#writes = this.#writes.filter(write => write.id !== id)
+    return this.#writes.length < count
   }
 
   /** Takes in what this worker saved before it last stopped, or what another worker has saved. */

@@ -16,6 +16,8 @@ export interface WriteNote {
 export class WriteNotes {
   readonly #scope: string
   readonly #report: (error: unknown) => void
+  /** Starts the id of each note from this life of the worker. */
+  readonly #lifeId = crypto.randomUUID()
 
   constructor(scope: string, report: (error: unknown) => void) {
     this.#scope = scope
@@ -23,17 +25,18 @@ export class WriteNotes {
   }
 
   add(method: string, url: string): WriteNote {
-    const text = ['write', crypto.randomUUID(), method, encodeURIComponent(url)].join(' ')
+    const text = ['write', this.#lifeId + crypto.randomUUID(), method, encodeURIComponent(url)].join(' ')
     const name = nameOf(this.#scope, text)
     const added = caches.open(name).catch(this.#report)
     return { method, url, erase: () => added.then(() => this.#erase(name)) }
   }
 
+  /** The notes that earlier lives of the worker have left. */
   async list(): Promise<WriteNote[]> {
     const names = await caches.keys().catch(this.#report)
     return (names ?? []).flatMap(name => {
-      const [kind, , method = '', url = ''] = partOf(this.#scope, name)?.split(' ') ?? []
-      if (kind !== 'write') return []
+      const [kind, id, method = '', url = ''] = partOf(this.#scope, name)?.split(' ') ?? []
+      if (kind !== 'write' || id?.startsWith(this.#lifeId)) return []
       return { method, url: decodeURIComponent(url), erase: () => this.#erase(name) }
     })
   }

@@ -65,15 +65,25 @@ export class Writes {
     return this.#pending.affect(key)
   }
 
-  /** The write counts as pending for a fixed time, as the worker will not see its end. */
-  async observePlainWrite(routed: Routed): Promise<void> {
+  /**
+   * The write counts as pending for a fixed time, as the worker may not see its end.
+   * @param navigationId Empty unless a form has sent it.
+   */
+  async observePlainWrite(routed: Routed, navigationId: string): Promise<void> {
     const { request, url, route } = routed
     const targets = this.#router.targetsOfWrite(routed)
     // A note costs a few milliseconds of the disk's time, which beacons to no route are spared.
     const note = route && this.#notes.add(request.method, url.href)
-    this.#pending.add({ id: describe(routed, ''), targets })
+    this.#pending.add({ id: navigationId || describe(routed, ''), targets })
     await whenEnded(this.#store.remove(targets, 'invalidated'))
     await note?.erase()
+  }
+
+  /** Whether a navigation began with a write. If it now reads, the server has finished that write and redirected. */
+  endFormWrite(navigationId: string): boolean {
+    const wasPending = !!navigationId && this.#pending.delete(navigationId)
+    if (wasPending) void this.#savePending()
+    return wasPending
   }
 
   beginClientWrite(id: string, routed: Routed, clientId: string): Promise<unknown> {

@@ -1,4 +1,5 @@
 import { asNetworkError } from '../../common/errors.js'
+import { resourceUrl } from '../../common/http.js'
 import { chain, type Interceptor } from '../../common/interceptor.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { preloadOf } from './preload.js'
@@ -35,11 +36,11 @@ export class Network {
   }
 
   async send(request: Request, { signal, event, interceptor }: SendOptions): Promise<NetworkResponse> {
-    if (this.simulation.isOn) await this.simulation.apply()
     let raw: Response | undefined
     let preloaded: Response | undefined
     const fetchOrPreload = async (sent: Request) => {
       try {
+        if (this.simulation.isOn) await this.simulation.apply()
         const init = signal && abortable(sent, sent === request ? signal : either(signal, sent.signal))
         if (sent.mode === 'navigate' && event) preloaded = await preloadOf(event)
         raw = preloaded ?? (await fetch(sent, init))
@@ -59,7 +60,7 @@ export class Network {
       statusText,
       headers: [...headers],
       type,
-      finalUrl: redirected ? url : undefined,
+      finalUrl: redirected ? resourceUrl(url).href : undefined,
       isPreloaded: !!preloaded,
     }
   }

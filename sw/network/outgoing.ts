@@ -10,21 +10,24 @@ export function outgoing(
   isSameOrigin: boolean,
   cache: RequestCache,
   validator?: Validator,
+  stopsAtRedirect = false,
 ): Request {
   if (isUntouchable(request, isSameOrigin)) return request
   const { referrer, referrerPolicy } = request
-  const headers = new Headers(request.headers)
-  const init: RequestInit = { referrer, referrerPolicy, headers, cache: cacheModeFor(cache, isSameOrigin) }
+  const init: RequestInit = { referrer, referrerPolicy, cache: cacheModeFor(cache, isSameOrigin) }
   // A re-created `no-cors` request would silently lose its validator and its range.
   if (request.mode === 'no-cors' && (validator || request.headers.has('range'))) init.mode = 'same-origin'
+  // Neither the validator nor that mode may follow a redirect. The caller sends the request again without.
+  if (validator || init.mode || stopsAtRedirect) init.redirect = 'manual'
+  // Headers that are passed in `init` would have their names in lower case.
+  const sent = new Request(request, init)
+  const { headers } = sent
   if (validator) headers.set(validator.header, validator.value)
   // Express treats the browser's default `no-cache` as a reload and never answers 304.
   if (isSameOrigin && hasOwnCondition(headers) && !headers.has('cache-control')) {
     headers.set('cache-control', 'max-age=0')
   }
-  // Neither the validator nor that mode may follow a redirect. The caller sends the request again without.
-  if (validator || init.mode) init.redirect = 'manual'
-  return new Request(request, init)
+  return sent
 }
 
 /** Across origins the browser's cache does the validating, so it must keep a copy. */

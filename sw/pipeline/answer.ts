@@ -1,3 +1,4 @@
+import { discardBody } from '../../common/discard.js'
 import type { Source } from '../../common/events.js'
 import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import type { Freshness, ResponseFacts } from '../policy/strategy.js'
@@ -41,7 +42,7 @@ export interface Explanation {
   /** Makes it a `hit` in `Cache-Status` though it has no `freshness`, as a precached file has none. */
   isHit?: boolean
   /** Of a response from the network. */
-  storing?: Pick<Storing, 'notStored'>
+  storing?: Pick<Storing, 'notStored' | 'isAccepted'>
 }
 
 /** How a response came from the network. */
@@ -58,6 +59,8 @@ export interface Exchange {
 export interface Storing {
   /** Why the response is not stored. It is final only once the body has ended. */
   notStored?: string
+  /** Nothing is left that could refuse the response, though its body has yet to arrive. */
+  isAccepted?: boolean
   /** What is being stored, or was confirmed. Other calls may be able to use it. */
   entry?: { record: EntryRecord; facts: ResponseFacts }
   /** The stored body, which a 304 has confirmed. */
@@ -74,8 +77,11 @@ export interface Storing {
 export interface Sharing {
   /** Another call sent the request. */
   hasJoined: boolean
-  /** Keeps the request from being aborted, until the function that it returns is called. */
-  hold(): () => void
   /** `true` for the first call that asks. That one tells pages if the response has new content. */
   claimAnnouncement(): boolean
+}
+
+/** For an answer that nobody will read. */
+export function discardBodyOf({ body }: Answer): void {
+  if (body instanceof ReadableStream) discardBody(body)
 }

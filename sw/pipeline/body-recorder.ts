@@ -27,6 +27,8 @@ const SEGMENT_CHUNKS = 1024
 export class BodyRecorder {
   /** Resolves when recording has finished: the body is complete, too large or broken. */
   readonly finished: Promise<void>
+  /** By `performance.now()`. */
+  lastChunkAt = performance.now()
   readonly #options: RecorderOptions
   #markFinished!: () => void
   /** Kept while the body may be stored, and until it has had a reader. */
@@ -47,12 +49,29 @@ export class BodyRecorder {
     const reader = source.getReader()
     // A preloaded or untouched request does not follow the signal.
     options.signal.addEventListener('abort', () => discardBody(reader))
+    if (options.signal.aborted) discardBody(reader)
     void this.#run(reader)
   }
 
   /** Whether one more reader could still get the whole body. */
   get canReplay(): boolean {
     return !this.#isTooLarge && this.#state !== 'broken'
+  }
+
+  get isReading(): boolean {
+    return this.#state === 'reading'
+  }
+
+  /** What has come so far, unless the start has been let go. */
+  recorded(): Blob | undefined {
+    return this.#first && new Blob(partsFrom(this.#first))
+  }
+
+  whenMoreHasCome(): Promise<void> {
+    return new Promise(resolve => {
+      this.#waitingReaders.push(resolve)
+      this.#onDemand?.()
+    })
   }
 
   /** The body from its start: always for the first reader, and for others if `canReplay`. */
@@ -87,7 +106,7 @@ export class BodyRecorder {
         }
         if (this.#state === 'complete') return
         if (this.#state === 'broken') throw this.#error
-        await this.#whenMoreHasCome()
+        await this.whenMoreHasCome()
       }
     }
   }
@@ -117,6 +136,7 @@ export class BodyRecorder {
       signal.throwIfAborted()
       if (!chunk) break
       if (!chunk.length) continue
+      this.lastChunkAt = performance.now()
       chunks.push(chunk)
       totalBytes += chunk.length
       segmentBytes += chunk.length
@@ -145,13 +165,6 @@ export class BodyRecorder {
     if (this.#isTooLarge && this.#hasBeenOpened) this.#first = undefined
   }
 
-  #whenMoreHasCome(): Promise<void> {
-    return new Promise(resolve => {
-      this.#waitingReaders.push(resolve)
-      this.#onDemand?.()
-    })
-  }
-
   #whenReaderAsks(): Promise<void> {
     return new Promise(resolve => {
       this.#onDemand = resolve
@@ -163,10 +176,14 @@ export class BodyRecorder {
   }
 }
 
-function join(first: Segment, totalBytes: number): Bytes | Blob {
+function partsFrom(first: Segment): (Bytes | Blob)[] {
   const parts: (Bytes[] | Blob)[] = []
   for (let segment: Segment | undefined = first; segment; segment = segment.next) parts.push(segment.data)
-  if (totalBytes > MAX_SMALL_BYTES || first.next) return new Blob(parts.flat())
+  return parts.flat()
+}
+
+function join(first: Segment, totalBytes: number): Bytes | Blob {
+  if (totalBytes > MAX_SMALL_BYTES || first.next) return new Blob(partsFrom(first))
   const joined = new Uint8Array(totalBytes)
   let offset = 0
   for (const chunk of first.data as Bytes[]) {

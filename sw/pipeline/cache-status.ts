@@ -24,7 +24,7 @@ function cacheStatus(explanation: Explanation): string {
   const parts = ['Freshet']
   if (forwarded) parts.push(`fwd=${forwarded}`, `fwd-status=${networkStatus}`)
   else if (freshness || explanation.isHit) parts.push('hit')
-  if (storing && !storing.notStored) parts.push('stored')
+  if (storing?.isAccepted && !storing.notStored) parts.push('stored')
   if (shared) parts.push('collapsed')
   if (stale) parts.push('stale')
   if (freshness) {

@@ -1,10 +1,9 @@
-import { discardBody } from '../../common/discard.js'
-import { NetworkError } from '../../common/errors.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { within } from '../../common/waiting.js'
+import { isUnreachable } from '../network/refusal.js'
 import { assess } from '../policy/freshness.js'
 import type { Decision } from '../policy/strategy.js'
-import type { Answer, Explanation } from './answer.js'
+import { discardBodyOf, type Answer, type Explanation } from './answer.js'
 import type { Call, NextStage } from './call.js'
 import { answerFromNetwork, answerFromStore, answerWith } from './make-answer.js'
 import { chooseValidator, makePlan } from './make-plan.js'
@@ -45,8 +44,9 @@ export class CachedRead {
   /** A miss. */
   async fetch(): Promise<Answer> {
     const call = this.#call
-    const { decision, hasStoreFailed } = this.#plan
+    const { decision, stored, hasStoreFailed } = this.#plan
     call.trace.report('cacheMiss', decision.reason)
+    if (!stored) call.onNothingStored?.()
     try {
       const fetched = await this.#sendOn()
       const answer = this.#explainFetched(fetched, decision.reason)
@@ -56,7 +56,7 @@ export class CachedRead {
       const user = await call.user()
       return user.isKnown ? answer : { ...answer, passThrough: fetched.exchange?.response }
     } catch (error) {
-      const late = hasStoreFailed && error instanceof NetworkError ? await this.#askStoreAgain() : undefined
+      const late = hasStoreFailed && isUnreachable(error) ? await this.#askStoreAgain() : undefined
       if (late) return late
       throw error
     }
@@ -82,14 +82,14 @@ export class CachedRead {
       }
       fetched = await fetching
     } catch (error) {
-      const mayFallBack = !!fallback && error instanceof NetworkError
+      const mayFallBack = !!fallback && isUnreachable(error)
       if (mayFallBack && (await this.#isStillStored())) return serveStale('the network failed')
       throw error
     }
 
-    const { status, body } = fetched
+    const { status } = fetched
     if (fallback === 'error' && status >= 500 && (await this.#isStillStored())) {
-      if (body instanceof ReadableStream) discardBody(body)
+      discardBodyOf(fetched)
       return serveStale(`the server answered ${status}`, { forwarded: 'stale', networkStatus: status })
     }
     const answer = this.#explainFetched(fetched, `${reason}; ${status}`)
@@ -175,5 +175,7 @@ export class CachedRead {
 function whyForwarded({ access, stored }: Plan): Explanation['forwarded'] {
   if (!access) return 'bypass'
   if (access.demands.reload) return 'request'
-  return stored ? 'stale' : 'miss'
+  if (!stored) return 'miss'
+  const isFresh = stored.response.fresh && stored.response.directives.get('no-cache') !== ''
+  return isFresh ? 'request' : 'stale'
 }

@@ -40,6 +40,8 @@ export interface Call extends Routed {
 
   /** From the plugins stage. */
   hooks?: CallHooks
+  /** From the fallback stage: to be called when the read goes to the network with nothing stored. */
+  onNothingStored?: () => void
   /** From the writes stage, on a POST that only reads. It is part of the key. */
   bodyDigest?: string
   /** From the writes stage: the response has already come, as that of a POST, and only needs storing. */

@@ -63,11 +63,17 @@ export function partFor(
 
 /** What the later stages brought from the network, with its explanation. */
 export function answerFromNetwork(call: Call, fetched: Answer, explanation: Explanation): Answer {
-  const { status, finalUrl, exchange, storing } = fetched
+  const { exchange, storing } = fetched
   const answer = { ...answerWith(call, fetched, fetched.body, explanation), storing }
-  // No constructor takes these statuses. And a write's redirect cannot be shown to the browser once more.
-  const cannotBeRebuilt = status === 0 || status > 599 || (!!finalUrl && isWrite(call.request.method))
-  return call.event && cannotBeRebuilt ? { ...answer, passThrough: exchange?.response } : answer
+  const isPassed = call.event && !storing?.recorder && losesByRebuilding(call.request, fetched)
+  return isPassed ? { ...answer, passThrough: exchange?.response } : answer
+}
+
+function losesByRebuilding({ method, headers }: Request, { status, type, finalUrl }: ResponseHead): boolean {
+  // No constructor takes these.
+  if (status === 0 || status > 599 || type === 'cors') return true
+  // A write's redirect cannot be shown to the browser once more. A player refuses ranges that seem to have two sources.
+  return !!finalUrl && (isWrite(method) || headers.has('range'))
 }
 
 /** A response that takes the place of one that could not be had, such as a route's fallback. */

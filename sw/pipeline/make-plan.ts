@@ -8,6 +8,7 @@ import { isIdle } from '../store/budget.js'
 import type { Entry } from '../store/entry.js'
 import { USER_CHANGED } from '../users/user.js'
 import type { Call } from './call.js'
+import { meetsIntegrity } from './integrity.js'
 import { keyOf } from './key.js'
 import type { Plan, StoreAccess, Stored } from './plan.js'
 import type { Services } from './services.js'
@@ -56,8 +57,7 @@ async function lookUp(
   const generation = generations.current()
   const key = await keyOf(read, user)
   const entries = await store.lookup(key)
-  const variantIds = entries.map(({ record }) => record.id)
-  const access = { strategy, demands, user, key, generation, variantIds }
+  const access = { strategy, demands, user, key, generation }
   const miss = (reason: string): Plan => ({
     access,
     decision: decide(strategy, demands, demands.reload ?? reason),
@@ -69,6 +69,9 @@ async function lookUp(
   const refusal = whyUnusable(entry, read, strategy, now)
   const body = refusal ? undefined : await entry.body()
   if (!body) return miss(`the stored response is unusable: ${refusal ?? 'its body is gone'}`)
+  const { integrity } = read.request
+  if (integrity && !(await meetsIntegrity(body, integrity)))
+    return miss('the stored body fails the integrity check')
 
   const stored = { record: entry.record, response: assess(strategy, entry.facts, now), body }
   return { access, stored, decision: decideOn(stored, access) }

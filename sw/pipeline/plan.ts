@@ -23,8 +23,6 @@ export interface StoreAccess {
   user: KnownUser
   key: Key
   generation: Generation
-  /** The ids of all variants under the key. */
-  variantIds: string[]
 }
 
 export interface Stored {

@@ -1,7 +1,7 @@
-import { discardBody } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
 import type { Emitter } from '../events/emitter.js'
-import type { Answer } from './answer.js'
+import type { Body } from '../store/body.js'
+import { discardBodyOf, type Answer } from './answer.js'
 import type { Call } from './call.js'
 import type { Stored } from './plan.js'
 import { isSameBody } from './same-body.js'
@@ -13,23 +13,28 @@ export async function finishRefresh(
   before: Stored,
   fetching: Promise<Answer>,
 ): Promise<void> {
-  const fetched = await fetching.catch((error: unknown) => reportUnlessExpected(call, error))
-  if (!fetched?.sharing) return
-  const { status, body, storing, sharing } = fetched
-  const isToAnnounce = sharing.claimAnnouncement()
-  // Nobody reads this body, but the store must get all of it.
-  const release = sharing.hold()
-  if (body instanceof ReadableStream) discardBody(body)
-  const newBody = await storing?.saved
-  release()
-
-  if (!isToAnnounce || !newBody || !emitter.wants('cacheUpdated')) return
+  const newBody = await storeUnread(call, fetching)
+  if (!newBody) return
+  const { status, sharing } = await fetching
+  if (!sharing?.claimAnnouncement() || !emitter.wants('cacheUpdated')) return
   const isUnchanged = status === before.record.status && (await isSameBody(before.body, newBody))
   if (!isUnchanged) call.trace.reportUpdate()
 }
 
-/** Being offline is no fault, and nor is a caller that has given up. Of anything else, nobody else would hear. */
-function reportUnlessExpected({ trace, signal }: Call, error: unknown): undefined {
-  const isAbort = !!signal?.aborted && error === signal.reason
-  if (!(error instanceof NetworkError) && !isAbort) trace.fault(error)
+/** For a request whose call has been answered otherwise. Resolves with its body, if that was stored. */
+export async function storeUnread(
+  { trace, signal }: Call,
+  fetching: Promise<Answer>,
+): Promise<Body | undefined> {
+  try {
+    const fetched = await fetching
+    const newBody = await fetched.storing?.saved
+    // Any sooner, this would abort the request.
+    discardBodyOf(fetched)
+    return newBody
+  } catch (error) {
+    // Being offline is no fault, and nor is a caller that has given up. Of anything else, nobody else would hear.
+    const isAbort = !!signal?.aborted && error === signal.reason
+    if (!(error instanceof NetworkError) && !isAbort) trace.fault(error)
+  }
 }

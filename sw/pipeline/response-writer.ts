@@ -1,3 +1,4 @@
+import { fetchFieldsOf, withFetchFields } from '../../common/fetch-fields.js'
 import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import { whenEnded } from '../../common/waiting.js'
 import {
@@ -68,7 +69,7 @@ export class ResponseWriter {
       case 'renew':
         return this.#renew(record)
       case 'remove':
-        return this.#removeStored()
+        return removeStored(this.#services, this.#call)
       case 'leave':
         return
     }
@@ -87,7 +88,7 @@ export class ResponseWriter {
   #describeForPolicy(candidate: EntryRecord): EffectInput {
     const { request, route } = this.#call
     const { status, type, finalUrl, body, exchange } = this.#answer
-    const { strategy, variantIds } = this.#access
+    const { strategy } = this.#access
     const stored = this.#stored
     const headers = new Headers(this.#answer.headers)
     const entryBytes = Math.min(this.#services.maxEntryBytes, route?.maxBytes ?? Infinity)
@@ -102,7 +103,6 @@ export class ResponseWriter {
       },
       candidate: factsOf(candidate),
       isOtherVariant: candidate.id !== stored?.record.id,
-      otherVariantCount: variantIds.filter(id => id !== candidate.id).length,
       announcedBytes: type === 'opaque' ? OPAQUE_BYTES : announcedLength(headers),
       limit: { entryBytes, bodyBytes: entryBytes - sizeOf(candidate) },
       strategy,
@@ -129,13 +129,16 @@ export class ResponseWriter {
     })
     this.#storing.entry = { record, facts: input.candidate }
     this.#storing.recorder = recorder
+    const hasKnownSize = record.type === 'basic' && input.announcedBytes > 0
+    const isJudgedLater = !!this.#access.strategy.shouldCache || !!this.#call.hooks
+    this.#storing.isAccepted = hasKnownSize && !isJudgedLater && this.#isStillWanted()
     this.#storing.saved = recorder.finished.then(() => saved)
   }
 
   /** @param body `undefined` if it is too large. */
   async #acceptsBody(input: EffectInput, body: Bytes | Blob | undefined): Promise<boolean> {
     const effect = decideOnBody(input, body && lengthOf(body))
-    if (effect.action === 'remove') this.#removeStored()
+    if (effect.action === 'remove') removeStored(this.#services, this.#call)
     if ('reason' in effect) {
       this.#storing.notStored = effect.reason
       return false
@@ -152,8 +155,7 @@ export class ResponseWriter {
   async #ask(shouldCache: (response: Response) => unknown, body: Bytes | Blob): Promise<unknown> {
     try {
       const copy = new Response(lengthOf(body) ? body : null, this.#answer)
-      Object.defineProperty(copy, 'url', { value: this.#answer.finalUrl ?? this.#call.url.href })
-      return await shouldCache(copy)
+      return await shouldCache(withFetchFields(copy, fetchFieldsOf(this.#answer, this.#call.url.href)))
     } catch (error) {
       this.#call.trace.fault(error)
       return false
@@ -168,14 +170,16 @@ export class ResponseWriter {
   }
 
   async #renew(record: EntryRecord): Promise<void> {
-    if (await this.#isSameUser()) this.#storing.saved = this.#save(record)
+    if (!(await this.#isSameUser())) return
+    this.#storing.isAccepted = this.#isStillWanted()
+    this.#storing.saved = this.#save(record)
   }
 
   async #prepareRedirect(removesStored: boolean): Promise<void> {
     const { generations } = this.#services
     if (!(await this.#isSameUser())) return
-    if (generations.isOutdated(this.#access.generation, this.#access.key)) return
-    if (removesStored) this.#removeStored()
+    if (!this.#isStillWanted()) return
+    if (removesStored) removeStored(this.#services, this.#call)
     // That removal has outdated the call's own generation.
     const generation = generations.current()
     this.#storing.storeRedirect = async location => {
@@ -222,12 +226,10 @@ export class ResponseWriter {
     return this.#storing.notStored ? undefined : body
   }
 
-  #removeStored(): void {
-    const id = this.#stored?.record.id
-    if (!id) return
-    const [keyUrl] = this.#access.key.urls
-    const removal = this.#services.store.remove([keyUrl], 'superseded', other => other === id)
-    this.#call.waitUntil(whenEnded(removal))
+  /** Whether no write and no change of user has overtaken the request so far. */
+  #isStillWanted(): boolean {
+    const { generation, key } = this.#access
+    return !this.#services.generations.isOutdated(generation, key)
   }
 
   /** Across a change of user, the cookies that the request went with may be either one's. */
@@ -245,4 +247,12 @@ export class ResponseWriter {
     this.#call.trace.fault(error)
     this.#storing.notStored = FAULT
   }
+}
+
+/** Removes the response that the call's lookup found, if it found one. */
+export function removeStored({ store }: Services, { plan, waitUntil }: Call): void {
+  const id = plan?.stored?.record.id
+  if (!id) return
+  const [keyUrl] = plan.access!.key.urls
+  waitUntil(whenEnded(store.remove([keyUrl], 'superseded', other => other === id)))
 }

@@ -1,6 +1,11 @@
-import { unlessAborted } from '../../common/waiting.js'
-import type { Answer } from './answer.js'
+import { markHandled, sleep } from '../../common/waiting.js'
+import { hasValidator } from '../policy/validators.js'
+import { discardBodyOf, type Answer } from './answer.js'
+import type { BodyRecorder } from './body-recorder.js'
 import type { StoreAccess } from './plan.js'
+
+/** Most bodies are whole by then. One that is not, and still gets chunks, is a long download. */
+const SHORT_BODY_MS = 500
 
 /** One network request, and a count of the calls that want it. It is aborted when the last one has left. */
 export class SharedRequest {
@@ -10,14 +15,25 @@ export class SharedRequest {
   hasAnswer = false
   isAborted = false
   readonly #controller = new AbortController()
+  readonly #sentAt = performance.now()
+  /** Set if other calls may read the body before it is whole. That takes a validator, to resume by. */
+  #download: BodyRecorder | undefined
   #waiterCount = 0
   #isAnnounced = false
 
   constructor(access: StoreAccess | undefined, send: (signal: AbortSignal) => Promise<Answer>) {
     this.access = access
-    this.answer = send(this.#controller.signal).finally(() => {
+    this.answer = send(this.#controller.signal).then(answer => {
+      const { entry, recorder } = answer.storing ?? {}
+      if (entry && hasValidator(entry.facts.headers)) this.#download = recorder
       this.hasAnswer = true
+      return answer
     })
+  }
+
+  /** For how long it has brought nothing that another call could use. */
+  get silentMs(): number {
+    return performance.now() - (this.#download?.lastChunkAt ?? this.#sentAt)
   }
 
   /** Returns the function by which to leave. */
@@ -32,14 +48,11 @@ export class SharedRequest {
     }
   }
 
-  /** The answer, for a call that has joined. The call leaves if the request fails, or its own signal aborts. */
-  async waitFor(signal: AbortSignal | undefined, leave: () => void): Promise<Answer> {
-    try {
-      return await unlessAborted(this.answer, signal)
-    } catch (error) {
-      leave()
-      throw error
-    }
+  /** A call that has had part of a body is bound to it. So it waits for the end, unless it could resume by itself. */
+  whenSafeToRead(recorder: BodyRecorder): Promise<void> {
+    if (!this.#download) return recorder.finished
+    const isFlowing = sleep(SHORT_BODY_MS).then(() => recorder.whenMoreHasCome())
+    return Promise.race([recorder.finished, isFlowing])
   }
 
   claimAnnouncement(): boolean {
@@ -52,5 +65,7 @@ export class SharedRequest {
     this.isAborted = true
     // An abort from inside a response stream's `cancel` hangs WebKit's worker.
     setTimeout(() => this.#controller.abort())
+    // A preloaded or untouched request does not follow the signal.
+    if (!this.hasAnswer) markHandled(this.answer.then(discardBodyOf))
   }
 }

@@ -24,6 +24,8 @@ export function demandsOf(mode: RequestCache, headers: Headers): Demands {
     onlyIfCached: mode === 'only-if-cached' || directives.has('only-if-cached'),
   }
   if (mode === 'no-store' || directives.has('no-store')) demands.bypass = 'the request says no-store'
+  if (!/^bytes=/i.test(headers.get('range') ?? 'bytes='))
+    demands.bypass = 'the request has a range that is not of bytes'
   if (mode === 'reload') demands.reload = 'the request says reload'
   // §4.3.2: these are for the origin server alone.
   if (headers.has('if-match') || headers.has('if-unmodified-since'))
@@ -94,8 +96,11 @@ function decideOnStored(
   const seconds = (name: string) => parseSeconds(directives.get(name))
   const because = (demand: string) => `${summary}; the request says ${demand}`
 
+  // A response that says `no-store` is kept only on the strategy's word, which no request can stretch.
+  const isOverdue = !fresh && !!strategy.freshness && stored.directives.has('no-store')
   // The Fetch standard has these two modes accept any stored response, however stale.
-  if (mode === 'force-cache' || mode === 'only-if-cached') return { action: 'serve', reason: because(mode) }
+  const acceptsAny = mode === 'force-cache' || mode === 'only-if-cached'
+  if (acceptsAny && !isOverdue) return { action: 'serve', reason: because(mode) }
 
   const wish = strategy.decide(stored)
   if (directives.has('no-cache')) return { action: 'validate', reason: because('no-cache') }
@@ -111,7 +116,7 @@ function decideOnStored(
   const minFresh = seconds('min-fresh') ?? -Infinity
   if (remainingSeconds < minFresh) return { action: 'validate', reason: because(`min-fresh=${minFresh}`) }
 
-  if (wish.action === 'serve' || forbidsStale(stored)) return wish
+  if (wish.action === 'serve' || isOverdue || forbidsStale(stored)) return wish
 
   // The request may accept more than the strategy would.
   const staleSeconds = -remainingSeconds

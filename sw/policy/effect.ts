@@ -1,7 +1,6 @@
 import { refusalOf, refuseAlways } from './storable.js'
 import type { ResponseFacts, Strategy } from './strategy.js'
 import { isSameRepresentation } from './validators.js'
-import { MAX_VARIANTS, TOO_MANY_VARIANTS } from './vary.js'
 
 /** What a response from the network does to the store. Where it is not stored, `reason` says why. */
 export type Effect =
@@ -28,8 +27,6 @@ export interface EffectInput {
   candidate: ResponseFacts
   /** The candidate would be a variant other than `stored`. */
   isOtherVariant: boolean
-  /** How many variants the URL has, besides the one that the candidate would replace. */
-  otherVariantCount: number
   /** The size of the body, as far as it is known before the body has come. */
   announcedBytes: number
   /** The limit on one entry, and how much of that its metadata leaves for the body. */
@@ -53,6 +50,9 @@ export function decideEffect(input: EffectInput): Effect {
   const { request, response } = input
   if (isPartial(request.method, response.status)) return decideOnPartial(input)
   if (response.type === 'opaqueredirect') return decideOnRedirect(input)
+  // Some APIs answer a range of rows with a 200.
+  const isPage = request.headers.has('range') && response.headers.has('content-range')
+  if (isPage) return { action: 'leave', reason: 'it is a part' }
   const refusal = refuseWhole(input)
   return refusal ? notStored(response.status, refusal) : { action: 'store' }
 }
@@ -86,13 +86,18 @@ function decideOnPartial(input: EffectInput): Effect {
   if (!stored) return { action: 'leave', reason }
   if (confirmsStored(status, isConditional)) return decideOnRenewal(input)
 
-  const isSame = isSameRepresentation(stored.headers, response.headers)
+  // Servers compress neither HEAD nor ranges as they do the whole, and each coding may have a tag of its own.
+  const isSameCoding = stored.headers.get('content-encoding') === response.headers.get('content-encoding')
+  const matches = isSameRepresentation(stored.headers, response.headers)
+  const isSame = isSameCoding ? matches : matches || undefined
   // A part of a newer version has come.
   if (status === 206) return { action: isSame === false ? 'remove' : 'leave', reason }
   if (status !== 304) {
     // RFC 9111 §4.3.5: a HEAD response that describes another representation outdates the stored one.
-    const length = response.headers.get('content-length')
-    const hasOtherLength = !!length && length !== stored.headers.get('content-length')
+    const [length, storedLength] = [response, stored].map(({ headers }) => headers.get('content-length'))
+    // Across origins the coding may be hidden.
+    const hasOtherLength =
+      isSameCoding && response.type === 'basic' && !!length && !!storedLength && length !== storedLength
     if (status !== stored.status || isSame === false || hasOtherLength) return notStored(status, reason)
   }
   // §4.3.4: only a matching validator shows that the response is about the stored one.
@@ -121,7 +126,6 @@ function refuseWhole(input: EffectInput): string | undefined {
   // The stored response is worth more than the server's error, whatever that error's headers say.
   if (response.status >= 500 && stored) return `status ${response.status}`
   if (input.announcedBytes > limit.bodyBytes) return tooLarge(limit.entryBytes)
-  if (input.otherVariantCount >= MAX_VARIANTS) return TOO_MANY_VARIANTS
   return refuseAlways(candidate) ?? refusalOf(input.strategy, candidate)
 }
 

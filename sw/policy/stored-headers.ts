@@ -21,7 +21,9 @@ export function mergeHeaders(stored: HeaderList, update: Headers): Headers {
   merged.delete('age')
   merged.delete('date')
   for (const [name, value] of update) {
-    if (!OF_THE_BODY.test(name)) merged.set(name, value)
+    // Some servers send their default type with every 304. So the type may gain a parameter, but not change.
+    const changesType = name === 'content-type' && !value.startsWith(`${merged.get(name)};`)
+    if (!OF_THE_BODY.test(name) && !changesType) merged.set(name, value)
   }
   return merged
 }

@@ -1,16 +1,30 @@
 import type { ResponseHead } from '../../common/protocol.js'
 
-/** Whether the browser would accept a stored response of this kind for the request. */
+/** Whether the browser would accept a stored response for the request. */
 export function browserAccepts(
-  { mode, redirect }: Pick<Request, 'mode' | 'redirect'>,
+  request: Request,
   { type, finalUrl }: Pick<ResponseHead, 'type' | 'finalUrl'>,
+  headers: Headers,
 ): boolean {
-  if (type === 'opaque' && mode !== 'no-cors') return false
-  if (type === 'opaqueredirect' && mode !== 'navigate') return false
-  if (!finalUrl) return true
-  const followsRedirects = redirect === 'follow' || mode === 'navigate'
-  const leftOriginUnasked = type === 'cors' && mode === 'same-origin'
-  return followsRedirects && !leftOriginUnasked
+  const { mode, redirect } = request
+  if (type === 'opaque') return mode === 'no-cors'
+  if (type === 'opaqueredirect') return mode === 'navigate'
+  if (type === 'cors' && mode === 'same-origin') return false
+  if (finalUrl && redirect !== 'follow' && mode !== 'navigate') return false
+  // The server takes a range for one of rows, whatever its unit.
+  if (headers.has('content-range') && request.headers.has('range')) return false
+  return acceptsType(request, headers)
+}
+
+/** A page that was stored in place of a missing file must not keep that file from ever loading. */
+function acceptsType({ destination, mode }: Request, headers: Headers): boolean {
+  const type = headers.get('content-type') ?? ''
+  const isStrict = /nosniff/i.test(headers.get('x-content-type-options') ?? '')
+  if (destination === 'style') return /css/i.test(type) || (!type && !isStrict)
+  if ((destination as string) === 'json') return /json/i.test(type)
+  // Only a classic script may have another type. A module is never `no-cors`.
+  const needsScript = /script|work/.test(destination) && (isStrict || mode !== 'no-cors')
+  return !needsScript || /script|wasm/i.test(type)
 }
 
 /** What is known of how a stored response came about. */

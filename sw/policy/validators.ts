@@ -1,5 +1,5 @@
 import { splitList } from '../../common/http.js'
-import { parseHttpDate } from './http-date.js'
+import { parseHttpDate } from '../../common/http-date.js'
 import type { ResponseFacts } from './strategy.js'
 
 export interface Validator {
@@ -16,19 +16,31 @@ const VALIDATORS = [
 ] as const
 
 /**
- * The best validator that a stored response has. A redirect may lead elsewhere next time, so it has none.
+ * The best validator that a stored response has. A redirect may lead elsewhere next time, so it has none. Nor has an
+ * error: the server would compare the error's date with that of a file which has appeared since.
  * @param mayBeOtherVariant A date cannot tell which variant is held, so only a tag will do (RFC 9111 §4.3.1).
  */
 export function validatorOf(
-  { headers, redirected }: ResponseFacts,
+  { status, headers, redirected }: ResponseFacts,
   mayBeOtherVariant = false,
 ): Validator | undefined {
-  if (redirected) return
+  if (redirected || status > 299) return
   for (const [source, header] of mayBeOtherVariant ? VALIDATORS.slice(0, 1) : VALIDATORS) {
     const value = headers.get(source)
     if (value) return { source, header, value }
   }
 }
+
+/** Whether a 304 is about something else than the stored response, as it has a validator which that one lacked. */
+export function isFalseMatch(
+  sent: Validator | undefined,
+  { status, headers }: Pick<Response, 'status' | 'headers'>,
+): boolean {
+  return status === 304 && sent?.source === 'Date' && hasValidator(headers)
+}
+
+export const hasValidator = (response: Headers): boolean =>
+  response.has('etag') || response.has('last-modified')
 
 /**
  * Whether the worker may add a validator to a request. Across origins that would cost a preflight, so the browser

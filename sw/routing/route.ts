@@ -57,6 +57,12 @@ export interface RouteOptions {
    * @example '/offline.html'
    */
   fallback?: string | ((context: RouteContext) => Response | Promise<Response>)
+  /**
+   * With nothing stored, how long a read waits for the server's headers before the `fallback` answers. The late
+   * response is still stored. By default, for ever.
+   * @example { match: '/news/*', strategy: networkFirst(), fallback: '/offline.html', fallbackAfterMs: 5000 }
+   */
+  fallbackAfterMs?: number
   /** @example workboxPlugins([new CacheableResponsePlugin({ statuses: [200, 404] })]) */
   plugins?: RoutePlugins
   /** This route's own limit, inside the worker's `maxBytes`. */
@@ -82,6 +88,7 @@ export function compileRoute(options: RouteOptions, index: number): Route {
 function checkRoute(owner: string, options: RouteOptions): void {
   const [listOfPatterns, isListOfPatterns] = aListOfPatterns
   const [, isString] = rules.aString
+  const [duration, isDuration] = rules.aDuration
   const isForWrites = options?.invalidates || options?.writes
   rules.checkOptions(
     owner,
@@ -101,6 +108,10 @@ function checkRoute(owner: string, options: RouteOptions): void {
       key: rules.aFunction,
       cacheOpaque: rules.aBoolean,
       fallback: ['a precached URL or a function', value => isString(value) || typeof value === 'function'],
+      fallbackAfterMs: [
+        `${duration}, on a route with a fallback`,
+        value => isDuration(value) && !!options.fallback,
+      ],
       plugins: rules.madeBy('workboxPlugins([…])', 'around'),
       maxBytes: rules.aLimit,
       maxEntries: rules.aLimit,

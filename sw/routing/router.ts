@@ -1,4 +1,4 @@
-import { withoutFragment } from '../../common/http.js'
+import { resourceUrl } from '../../common/http.js'
 import type { Target } from '../store/target.js'
 import { keyUrlOf } from './key-url.js'
 import type { RouteContext } from './match.js'
@@ -21,7 +21,7 @@ export class Router {
 
   /** The first route that matches. One whose function throws is reported and passed over. */
   find(request: Request): Routed {
-    const context = { request, url: new URL(withoutFragment(request.url)) }
+    const context = { request, url: resourceUrl(request.url) }
     for (const route of this.routes) {
       try {
         const params = route.test(context)
@@ -35,7 +35,7 @@ export class Router {
 
   /** A URL, both as it is and as a read of it would be stored. */
   targetsOfUrl(href: string): Target[] {
-    const routed = this.find(new Request(href))
+    const routed = this.find(new Request(resourceUrl(href)))
     try {
       return [...new Set([routed.url.href, keyUrlOf(routed.route, routed)])]
     } catch {

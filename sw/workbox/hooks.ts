@@ -1,3 +1,5 @@
+import { NetworkError } from '../../common/errors.js'
+import { fetchFieldsOf, withFetchFields } from '../../common/fetch-fields.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import type { CallHooks } from '../pipeline/call.js'
 import type { Stored } from '../pipeline/plan.js'
@@ -8,9 +10,14 @@ import { factsOf, type EntryRecord } from '../store/record.js'
 import type { Callbacks } from './callbacks.js'
 
 /** A status of 204 or the like allows no body, not even an empty one. */
-export function responseOf(head: ResponseHead, body: Body | ReadableStream | null): Response {
+export function responseOf(
+  { url }: Request,
+  head: ResponseHead,
+  body: Body | ReadableStream | null,
+): Response {
   if (body instanceof Response) return body.clone()
-  return new Response([204, 205, 304].includes(head.status) ? null : body, head)
+  const response = new Response([204, 205, 304].includes(head.status) ? null : body, head)
+  return withFetchFields(response, fetchFieldsOf(head, url))
 }
 
 async function rewrite(record: EntryRecord, response: Response): Promise<[EntryRecord, Blob]> {
@@ -40,7 +47,7 @@ export function hooksFor(callbacks: Callbacks, request: Request, key: Request, c
       before = stored
       const readers = callbacks.of('cachedResponseWillBeUsed')
       if (!access || !readers.length) return plan
-      const offered = stored && responseOf(stored.record, stored.body)
+      const offered = stored && responseOf(request, stored.record, stored.body)
       let cachedResponse = offered
       for (const callback of readers)
         cachedResponse = (await callback({ cacheName, request: key, cachedResponse })) ?? undefined
@@ -70,23 +77,29 @@ export function hooksFor(callbacks: Callbacks, request: Request, key: Request, c
         sent = await callback({ request: sent.clone() })
       }
       const copyOfSent = wantsFailures ? sent.clone() : undefined
-      let response = await next(sent).catch(async (error: Error) => {
+      try {
+        let response = await next(sent)
+        for (const callback of callbacks.of('fetchDidSucceed')) {
+          response = await callback({ request: sent, response })
+        }
+        return response
+      } catch (thrown) {
+        const error = thrown as Error
         // An abort is the caller's wish, and must not end up in a background-sync queue.
-        if (originalRequest && copyOfSent && error.name !== 'AbortError') {
+        if (error.name === 'AbortError') throw error
+        if (originalRequest && copyOfSent) {
           await callbacks.run('fetchDidFail', { error, originalRequest, request: copyOfSent })
         }
-        throw error
-      })
-      for (const callback of callbacks.of('fetchDidSucceed'))
-        response = await callback({ request: sent, response })
-      return response
+        // To Workbox's strategies, a plugin's refusal is a failed fetch like any other.
+        throw error instanceof NetworkError ? error : new NetworkError(error.message, { cause: error })
+      }
     },
 
     async save(record, body, put) {
       await callbacks.responded
       const writeKey = await cacheKey(callbacks, request, 'write')
       if (writeKey.url !== key.url) return 'a plugin gave different keys for reading and writing'
-      const offered = responseOf(record, body)
+      const offered = responseOf(request, record, body)
       let response = offered
       for (const callback of callbacks.of('cacheWillUpdate')) {
         const kept = await callback({ request, response })
@@ -96,10 +109,10 @@ export function hooksFor(callbacks: Callbacks, request: Request, key: Request, c
       if (response !== offered && response.status) [record, body] = await rewrite(record, response)
       const listeners = callbacks.of('cacheDidUpdate')
       // Storing uses up an opaque response.
-      const newResponse = listeners.length ? responseOf(record, body) : undefined
+      const newResponse = listeners.length ? responseOf(request, record, body) : undefined
       const refusal = await put(record, body)
       if (refusal || !newResponse) return refusal
-      const oldResponse = before && responseOf(before.record, before.body)
+      const oldResponse = before && responseOf(request, before.record, before.body)
       await callbacks.run('cacheDidUpdate', { cacheName, request: key, oldResponse, newResponse })
     },
   }

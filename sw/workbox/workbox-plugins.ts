@@ -1,7 +1,7 @@
 import type { WorkboxPlugin } from 'workbox-core'
 import { aListOf, anObject, checkValue } from '../../common/options.js'
 import type { Answer } from '../pipeline/answer.js'
-import { ProbeMiss, type Call, type NextStage, type Stage } from '../pipeline/call.js'
+import { ProbeMiss, type Call, type CallHooks, type NextStage, type Stage } from '../pipeline/call.js'
 import { answerFromSubstitute } from '../pipeline/make-answer.js'
 import { refusalOf } from '../policy/storable.js'
 import type { Strategy } from '../policy/strategy.js'
@@ -38,17 +38,44 @@ async function runWithPlugins(plugins: WorkboxPlugin[], call: Call, next: NextSt
   const callbacks = new Callbacks(plugins, event)
   const decidesOnStatus = plugins.some(plugin => plugin.cacheWillUpdate)
 
+  if (call.isProbe) await checkProbe(call, next, plugins, decidesOnStatus)
   await callbacks.run('handlerWillStart', { request })
   let answer: Answer | undefined
   try {
     const hooked = await withHooks(call, callbacks, decidesOnStatus)
-    answer = await next({ ...hooked, waitUntil }).catch((error: Error) => recover(call, callbacks, error))
+    answer = await next({ ...hooked, waitUntil }).then(
+      found => recoverFromMiss(call, callbacks, found),
+      (error: Error) => recover(call, callbacks, error),
+    )
     answer = await review(call, callbacks, answer)
     return answer
   } finally {
     const completed = complete(call, callbacks, answer, work)
     // The caller has its answer by now, and would never hear of a callback that throws.
     call.waitUntil(completed.catch((error: unknown) => call.trace.fault(error)))
+  }
+}
+
+/** Ends a dry run in which the cache could answer. */
+class ProbeHit extends Error {}
+
+/** Throws, before any callback has run, unless the cache can answer. The page would otherwise have them run twice. */
+async function checkProbe(
+  call: Call,
+  next: NextStage,
+  plugins: WorkboxPlugin[],
+  decidesOnStatus: boolean,
+): Promise<void> {
+  // What these would make of the lookup cannot be known without asking them.
+  if (plugins.some(plugin => plugin.cacheKeyWillBeUsed ?? plugin.cachedResponseWillBeUsed))
+    throw new ProbeMiss()
+  const hooked = await withHooks(call, new Callbacks([], new ExtendableEvent('fetch')), decidesOnStatus)
+  const plan: CallHooks['plan'] = ({ decision }) =>
+    Promise.reject(decision.action === 'serve' ? new ProbeHit() : new ProbeMiss())
+  try {
+    await next({ ...hooked, hooks: { ...hooked.hooks!, plan } })
+  } catch (error) {
+    if (!(error instanceof ProbeHit)) throw error
   }
 }
 
@@ -59,7 +86,7 @@ async function complete(
   answer: Answer | undefined,
   work: Promise<unknown>[],
 ): Promise<void> {
-  const response = answer && (answer.passThrough ?? responseOf(answer, null))
+  const response = answer && (answer.passThrough ?? responseOf(request, answer, null))
   await callbacks.didRespond({ request, response })
   let error: Error | undefined
   // The list can grow meanwhile.
@@ -107,10 +134,22 @@ async function recover(call: Call, callbacks: Callbacks, error: Error): Promise<
   throw error
 }
 
+/** Workbox's `CacheOnly` throws where Freshet answers with a 504 of its own, which stands if no plugin answers. */
+async function recoverFromMiss(call: Call, callbacks: Callbacks, answer: Answer): Promise<Answer> {
+  const { source, freshness, stale, reason } = answer.explanation ?? {}
+  const isMiss = answer.status === 504 && source === 'cache' && !freshness && !stale
+  if (!isMiss) return answer
+  const miss = new Error(reason)
+  return recover(call, callbacks, miss).catch((error: unknown) => {
+    if (error === miss) return answer
+    throw error
+  })
+}
+
 async function review({ request }: Call, callbacks: Callbacks, answer: Answer): Promise<Answer> {
   const reviewers = callbacks.of('handlerWillRespond')
   if (!reviewers.length) return answer
-  let response = answer.passThrough ?? responseOf(answer, answer.body)
+  let response = answer.passThrough ?? responseOf(request, answer, answer.body)
   for (const callback of reviewers) response = await callback({ request, response })
   const { status, statusText, headers, body } = response
   return {

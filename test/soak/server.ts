@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Origin } from '../support/server/origin.js'
 import { networkError, type Handler } from '../support/server/reply.js'
 import { userOf } from '../sw/users/accounts.js'
-import { seededRandom } from './random.js'
+import { seededRandom } from '../support/random.js'
 
 /** Long enough to outlast a change of user or a kill. */
 const MAX_HANG_MS = 2000

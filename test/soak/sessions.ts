@@ -1,5 +1,5 @@
 import type { App } from '../support/app/app.js'
-import type { Random } from './random.js'
+import type { Random } from '../support/random.js'
 import type { SoakServer } from './server.js'
 import type { Workload } from './workload.js'
 

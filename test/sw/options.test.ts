@@ -43,6 +43,11 @@ test.each([
   [route({ invalidates: ['todos'] }), 'routes[0]: invalidates: the pattern "todos"'],
   [route({ isQuery: () => true }), 'isQuery must be a function, on a route with writes: "proxy"'],
   [route({ plugins: [{}] }), 'plugins must be the result of workboxPlugins'],
+  [
+    route({ fallbackAfterMs: 5 }),
+    'fallbackAfterMs must be a number from 0 to 2147483647, on a route with a fallback',
+  ],
+  [route({ fallback: '/', fallbackAfterMs: -1 }), 'fallbackAfterMs must be'],
   [route({ maxEntries: 0 }), 'maxEntries must be'],
   [() => forceTtl({}), 'forceTtl: ttlSeconds must be a number, zero or more, not undefined'],
   [() => forceTtl({ ttlSeconds: -5 }), 'ttlSeconds must be'],

@@ -1,7 +1,8 @@
 import { discard } from '../../../common/discard.js'
 import type { Network, NetworkResponse } from '../../network/network.js'
 import { outgoing, pastBrowserCache } from '../../network/outgoing.js'
-import type { Validator } from '../../policy/validators.js'
+import { isUnreachable, Refusal, seemsRefused } from '../../network/refusal.js'
+import { isFalseMatch, type Validator } from '../../policy/validators.js'
 import { isEarlierCopy, mustReload } from '../../users/browser-cache.js'
 import { mayPrecedeUser } from '../../users/preload.js'
 import type { Answer, Exchange } from '../answer.js'
@@ -31,14 +32,22 @@ async function sendRead(network: Network, call: Call, plan: Plan): Promise<Answe
     return network.send(sent, { signal, event, interceptor: hooks?.send })
   }
   const validator = chooseValidator(call, plan)
-  const first = await send(requestFor(network, call, plan, validator))
+  const sent = requestFor(network, call, plan, validator)
+  const first = await send(sent).catch(async (error: unknown) => {
+    const isRefused =
+      isUnreachable(error) && mayHideRefusal(sent, plan) && (await seemsRefused(network, request))
+    throw isRefused ? new Refusal(error, false) : error
+  })
 
-  // A validator must not follow a redirect, so `outgoing` has the request stop at one.
-  if (first.type === 'opaqueredirect' && request.redirect !== 'manual') {
-    const isSameOrigin = url.origin === location.origin
-    return answerOf(
-      await send(request.mode === 'no-cors' ? request : outgoing(request, isSameOrigin, cacheMode)),
-    )
+  const isRedirect = first.type === 'opaqueredirect' && request.redirect !== 'manual'
+  if (isRedirect || isFalseMatch(validator, first.response)) {
+    const again =
+      isRedirect && request.mode === 'no-cors'
+        ? request
+        : outgoing(request, url.origin === location.origin, cacheMode)
+    return send(again).then(answerOf, (error: unknown) => {
+      throw isRedirect && isUnreachable(error) ? new Refusal(error, true) : error
+    })
   }
   const isConditional = !!validator
   const user = plan.access?.user
@@ -58,6 +67,12 @@ async function sendRead(network: Network, call: Call, plan: Plan): Promise<Answe
   return answerOf(first)
 }
 
+/** Whether the stored response would be served for a failure that need not be the network's. */
+function mayHideRefusal({ url, mode, redirect }: Request, { decision }: Plan): boolean {
+  const stopsAtRedirect = redirect === 'manual' && url.startsWith(`${location.origin}/`)
+  return decision.action === 'validate' && !!decision.fallback && !stopsAtRedirect && mode !== 'no-cors'
+}
+
 function requestFor(network: Network, call: Call, { access, stored }: Plan, validator?: Validator): Request {
   const { request, url, route, strategy, cacheMode, hooks } = call
   // A call that no strategy takes is sent as `fetch` would send it.
@@ -68,7 +83,10 @@ function requestFor(network: Network, call: Call, { access, stored }: Plan, vali
     const isIntercepted = network.hasInterceptors || !!hooks
     if (mustReload(request, access.user, stored?.response, isIntercepted)) return pastBrowserCache(request)
   }
-  return outgoing(request, isSameOrigin, cacheMode, validator)
+  // A redirect would outdate the stored response. Seeing it tells a failure beyond it from being offline.
+  const isDirect = isSameOrigin && !!stored && !stored.record.finalUrl
+  const canRepeat = request.method !== 'POST' && request.mode !== 'no-cors' && !request.integrity
+  return outgoing(request, isSameOrigin, cacheMode, validator, isDirect && canRepeat)
 }
 
 function answerOf(received: NetworkResponse, how?: Partial<Exchange>): Answer {

@@ -1,7 +1,8 @@
+import { Refusal } from '../../network/refusal.js'
 import type { Answer } from '../answer.js'
 import type { Call, NextStage, Stage } from '../call.js'
 import type { Plan } from '../plan.js'
-import { ResponseWriter } from '../response-writer.js'
+import { removeStored, ResponseWriter } from '../response-writer.js'
 import type { Services } from '../services.js'
 
 /** Has the response to a read stored, or the stored one renewed or removed. The answer's `storing` says which. */
@@ -9,7 +10,11 @@ export function storeResponseStage(services: Services): Stage {
   async function fetchAndStore(call: Call, next: NextStage, { access, decision }: Plan): Promise<Answer> {
     const wasWritePending = !!access && services.writes.isPendingFor(access.key)
     const whenSent = { sentAt: Date.now(), wasWritePending }
-    const answer = await next(call)
+    const answer = await next(call).catch((error: unknown) => {
+      // A redirect outdates the stored response, even if it cannot be followed.
+      if (error instanceof Refusal && error.isRedirect) removeStored(services, call)
+      throw error
+    })
     if (!access) return { ...answer, storing: { notStored: decision.reason } }
     const userDoubt = answer.exchange?.userDoubt
     if (userDoubt) return { ...answer, storing: { notStored: userDoubt } }

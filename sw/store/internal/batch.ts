@@ -1,5 +1,5 @@
 import type { EvictionCause } from '../../../common/events.js'
-import { MAX_VARIANTS, TOO_MANY_VARIANTS } from '../../policy/vary.js'
+import { MAX_VARIANTS } from '../../policy/vary.js'
 import { INVALIDATED, type NewEntry } from '../entry.js'
 import type { EntryRecord } from '../record.js'
 import type { Target } from '../target.js'
@@ -79,14 +79,16 @@ export class Batch {
     const { written, removed } = transaction
     const found = await Promise.all(this.#puts.map(({ record }) => transaction.get(record.id)))
     for (const [index, entry] of this.#puts.entries()) {
-      const { record, body, replaces } = entry
+      const { key, record, body, replaces } = entry
       const onDisk = removed.has(record.id) ? undefined : found[index]
       const earlierInBatch = written.get(record.id)
       const existing = earlierInBatch?.record ?? onDisk
-      const refusal = await whyTooLate(transaction, entry, existing)
+      const refusal = whyTooLate(entry, existing)
       this.#refusals.set(entry, refusal)
       if (refusal) continue
       if (replaces && replaces !== record.id) await transaction.removeIds([replaces], 'superseded')
+      const isNewVariant = !existing && record.vary.length > 0
+      if (isNewVariant) await makeRoomForVariant(transaction, key.prefix)
       transaction.put(record, existing)
       written.set(record.id, { record, body: body ?? earlierInBatch?.body })
     }
@@ -94,18 +96,16 @@ export class Batch {
 }
 
 /** What may have gone wrong for a response between the decision to store it and this transaction. */
-async function whyTooLate(
-  transaction: Transaction,
-  entry: NewEntry,
-  existing: EntryRecord | undefined,
-): Promise<string | undefined> {
-  const { key, record } = entry
+function whyTooLate(entry: NewEntry, existing: EntryRecord | undefined): string | undefined {
   if (entry.isOutdated()) return INVALIDATED
   if (isOvertaken(entry, existing)) return 'a later response took its place'
-  const isNewVariant = !existing && record.id !== key.prefix
-  if (!isNewVariant) return
-  const variantCount = await transaction.entries.count(startingWith(key.prefix))
-  if (variantCount >= MAX_VARIANTS) return TOO_MANY_VARIANTS
+}
+
+/** Evicts a key's least recently used variants, if it has all that it may. */
+async function makeRoomForVariant(transaction: Transaction, prefix: string): Promise<void> {
+  const variants = await transaction.entries.getAll(startingWith(prefix))
+  const latestFirst = variants.sort((a, b) => b.rank - a.rank).map(({ id }) => id)
+  await transaction.removeIds(latestFirst.slice(MAX_VARIANTS - 1), 'budget')
 }
 
 function isOvertaken({ record, body }: NewEntry, existing: EntryRecord | undefined): boolean {

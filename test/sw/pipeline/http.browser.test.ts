@@ -152,23 +152,6 @@ test('a change of Vary leaves no older entry to come back', async ({ start, orig
   expect((await app.fetch('/a', { cache: 'only-if-cached' })).status).toBe(504)
 })
 
-test('past 32 variants a request succeeds uncached, and says why', async ({ start, origin }) => {
-  const app = await start(everything('cacheFirst()'))
-  origin.reply({ headers: { vary: 'x-n' }, body: 'a' })
-  await app.run(() =>
-    Promise.all(
-      Array.from({ length: 40 }, async (_, n) =>
-        (await client.fetch('/a', { headers: { 'x-n': n } })).text(),
-      ),
-    ),
-  )
-  expect(await storedPaths(app)).toHaveLength(32)
-  expect(await app.fetch('/a', { headers: { 'x-n': 'more' } })).toMatchObject({
-    text: 'a',
-    info: { reason: expect.stringMatching(/32 variants/) },
-  })
-})
-
 test("a client's own condition is answered from a fresh entry", async ({ start, origin }) => {
   const app = await start(everything('httpCache()'))
   origin.reply(cacheable('body', 'max-age=60', { etag: '"1"' }))

@@ -26,7 +26,6 @@ function inputOf({ request = {}, status = 200, headers = {}, response = {}, stor
     },
     isConditional: false,
     isOtherVariant: false,
-    otherVariantCount: 0,
     announcedBytes: announcedLength(received),
     limit: { entryBytes: 100, bodyBytes: 80 },
     strategy: cacheFirst(),
@@ -80,8 +79,12 @@ describe('a whole response', () => {
       { headers: { 'content-length': '81', 'content-encoding': 'br' } },
       store,
     ],
-    ['the 32nd variant is stored', { otherVariantCount: 31 }, store],
-    ['the 33rd is not', { otherVariantCount: 32 }, remove('the URL has 32 variants already')],
+    [
+      'a page of rows leaves',
+      { request: { headers: { range: 'bytes=0-9' } }, headers: { 'content-range': '0-9/*' } },
+      leave('it is a part'),
+    ],
+    ['all rows are stored', { headers: { 'content-range': '0-99/*' } }, store],
     ['a redirected GET is stored', { response: { redirected: true } }, store],
     [
       'a redirected POST is not',

@@ -4,7 +4,7 @@ import { storedPaths } from '../../support/scenes.js'
 const withPlugins = (imports, route) => ({
   source: `import * as freshet from 'freshet-cache/sw'
     ${imports}
-    const { cacheFirst, networkOnly, staleWhileRevalidate, workboxPlugins } = freshet
+    const { cacheFirst, cacheOnly, networkFirst, networkOnly, staleWhileRevalidate, workboxPlugins } = freshet
     freshet.createWorker({ routes: [{ match: '/api/*', ${route} }] }).listen()`,
 })
 
@@ -132,7 +132,93 @@ describe.each(entrances)('through %s fetch', entrance => {
     await origin.stop()
     expect((await app.via(entrance)('/api/b')).text).toBe('sorry')
   })
+
+  test('a fetchDidSucceed that throws is a failed fetch', async ({ start, origin }) => {
+    const app = await start(
+      withPlugins(
+        'self.failures = []',
+        `strategy: networkFirst(), plugins: workboxPlugins([{
+          fetchDidSucceed: async ({ response }) => response.ok ? response : Promise.reject(new Error('busy')),
+          fetchDidFail: async ({ error }) => void failures.push(error.message),
+        }])`,
+      ),
+    )
+    origin.reply({ body: 'stored' }, { status: 503 })
+    await app.via(entrance)('/api/a')
+    await expect.poll(() => storedPaths(app)).toEqual(['/api/a'])
+    expect((await app.via(entrance)('/api/a')).text).toBe('stored')
+    await expect(app.via(entrance)('/api/b')).rejects.toThrow()
+    expect(await app.inWorker(() => failures)).toEqual(['busy', 'busy'])
+  })
+
+  test('cacheWillUpdate and shouldCache see where a response came from', async ({ start, origin }) => {
+    const app = await start(
+      withPlugins(
+        `self.seen = []
+        const see = response => {
+          const { url, redirected, type } = response.clone()
+          return seen.push([new URL(url).pathname, redirected, type])
+        }`,
+        `strategy: cacheFirst({ shouldCache: see }),
+        plugins: workboxPlugins([{ cacheWillUpdate: async ({ response }) => see(response) && (response.redirected ? null : response) }])`,
+      ),
+    )
+    origin.on('/api/private', { status: 302, headers: { location: '/sign-in' } })
+    await app.via(entrance)('/api/private')
+    await expect.poll(() => app.inWorker(() => seen.length)).toBe(2)
+    await app.via(entrance)('/api/public')
+    await expect.poll(() => storedPaths(app)).toEqual(['/api/public'])
+    const [redirected, direct] = [
+      ['/sign-in', true, 'basic'],
+      ['/api/public', false, 'basic'],
+    ]
+    expect(await app.inWorker(() => seen)).toEqual([redirected, redirected, direct, direct])
+  })
+
+  test('handlerDidError may answer a miss of cacheOnly', async ({ start }) => {
+    const app = await start(
+      withPlugins(
+        '',
+        `strategy: cacheOnly(), plugins: workboxPlugins([{
+          handlerDidError: async ({ request }) => request.url.endsWith('a') ? new Response('sorry') : undefined,
+        }])`,
+      ),
+    )
+    expect((await app.via(entrance)('/api/a')).text).toBe('sorry')
+    expect((await app.via(entrance)('/api/b')).status).toBe(504)
+  })
+
+  test('the offline switch is a failed fetch', async ({ start }) => {
+    const app = await start(
+      withPlugins(recorder, 'strategy: cacheFirst(), plugins: workboxPlugins([recorder])'),
+    )
+    await app.run(() => client.inspect.simulate({ offline: true }))
+    await expect(app.via(entrance)('/api/a')).rejects.toThrow()
+    expect(await app.inWorker(() => log[0])).toContain('fetchDidFail')
+  })
 })
+
+test.for(['', 'delete recorder.cacheKeyWillBeUsed; delete recorder.cachedResponseWillBeUsed'])(
+  'a call that waits in the dispatcher runs its callbacks once (%s)',
+  async (change, { start, origin }) => {
+    const app = await start(
+      withPlugins(`${recorder}; ${change}`, 'strategy: cacheFirst(), plugins: workboxPlugins([recorder])'),
+      { client: '{ dispatcher: (self.dispatcher = createDispatcher({ maxCalls: 1 })) }' },
+    )
+    await app.text('/api/stored')
+    await expect.poll(() => storedPaths(app)).toEqual(['/api/stored'])
+    const gate = origin.hold('/slow')
+    const slow = app.text('/slow')
+    await gate.arrived
+    const reads = [app.text('/api/stored'), app.text('/api/queued')]
+    // Without callbacks that change the lookup, a hit passes the queue.
+    if (change) await reads[0]
+    await expect.poll(() => app.run(() => dispatcher.queued().length)).toBe(change ? 1 : 2)
+    await gate.release()
+    await Promise.all([slow, ...reads])
+    expect(await app.inWorker(() => log.length)).toBe(3)
+  },
+)
 
 test('ExpirationPlugin is refused, with its replacement', async ({ start }) => {
   const app = await start({

@@ -1,0 +1,32 @@
+import type { HeaderList } from '../../common/http.js'
+import { isWebKit } from '../network/engine.js'
+import type { Answer } from '../pipeline/answer.js'
+import { asBodyInit } from '../store/body.js'
+
+/** Without these WebKit shows a page again from its memory, even after a write or a change of user. */
+const ASK_AGAIN: HeaderList = [
+  ['cache-control', 'no-cache'],
+  ['vary', 'Cookie'],
+]
+
+/** The `Response` that a fetch event is given for an answer. */
+export function toResponse(answer: Answer, isNavigation: boolean): Response {
+  const { status, statusText, body, type } = answer
+  const headers = isNavigation ? answer.headers.map(withEncodedFilename) : [...answer.headers]
+  if (isNavigation && isWebKit()) headers.push(...ASK_AGAIN)
+  // The browser filters the rebuilt response again, as if it had come from the other origin.
+  if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
+  return new Response(asBodyInit(body), { status, statusText, headers })
+}
+
+/** Chromium encodes a worker's headers as UTF-8 once more, so a raw file name is also given by RFC 8187. */
+function withEncodedFilename([name, value]: HeaderList[number]): HeaderList[number] {
+  if (name !== 'content-disposition' || !/[^ -~]/.test(value) || /filename\*/i.test(value))
+    return [name, value]
+  const [, quoted, token] = /filename=(?:"([^"]*)|([^;]*))/i.exec(value) ?? []
+  const encoded = (quoted ?? token)?.replace(
+    /\W/g,
+    byte => `%${byte.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  )
+  return [name, encoded ? `${value}; filename*=UTF-8''${encoded}` : value]
+}
