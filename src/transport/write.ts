@@ -4,6 +4,7 @@ import { rebuild } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
 import type { Link } from '../link/link.js'
 import type { Attempt } from './attempt.js'
+import { letNavigationStart } from './departure.js'
 import { post, type AbandonedBodies } from './posted.js'
 
 export interface Write {
@@ -23,7 +24,7 @@ type SendFromWorker = () => Promise<Response | undefined>
 /** Sends a write exactly once, and has the worker invalidate before and after it. */
 export async function sendWrite(link: Link, write: Write): Promise<Response> {
   const { request, signal, departure } = write.attempt
-  const begun = beginWrite(link, write)
+  const begun = beginWrite(link, write).finally(letNavigationStart)
   let isFromPage = true
   try {
     // A `keepalive` request is often a closing page's last act, and cannot wait for a reply.
@@ -33,8 +34,8 @@ export async function sendWrite(link: Link, write: Write): Promise<Response> {
     isFromPage = typeof way === 'string' && way !== 'offline'
     if (way === 'offline') throw new NetworkError('The offline switch is on')
     if (typeof way === 'function') return (await way())!
-    const isLastChance = way === 'pagehide'
-    const sent = isLastChance ? { request: rebuild(request, { keepalive: true }), upload: undefined } : {}
+    const sent =
+      way === 'keepalive' ? { request: rebuild(request, { keepalive: true }), upload: undefined } : {}
     const response = await write.sendFromPage({ ...write.attempt, ...sent })
     await endWrite(link, write, outcomeOf(response))
     return response

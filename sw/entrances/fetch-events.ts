@@ -7,7 +7,7 @@ import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
 import type { NavigationPreload } from './navigation-preload.js'
 import { NavigationRedirects } from './navigation-redirects.js'
-import { toResponse } from './rebuilt-response.js'
+import { redirectTo, toResponse } from './rebuilt-response.js'
 
 /** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
 const MAX_EXTENSION_MS = 240_000
@@ -120,7 +120,7 @@ export class FetchEvents {
     // This event must outlast the one for the redirect's target. Chromium otherwise counts both as ended, and
     // leaves the request hanging if the worker dies.
     if (!isNavigation) call.waitUntil(taken)
-    return Response.redirect(finalUrl)
+    return redirectTo(finalUrl)
   }
 }
 

@@ -1,5 +1,5 @@
 import type { HeaderList } from '../../common/http.js'
-import { isWebKit } from '../network/engine.js'
+import { isWebKit } from '../../common/engine.js'
 import type { Answer } from '../pipeline/answer.js'
 import { asBodyInit } from '../store/body.js'
 
@@ -17,6 +17,16 @@ export function toResponse(answer: Answer, isNavigation: boolean): Response {
   // The browser filters the rebuilt response again, as if it had come from the other origin.
   if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
   return new Response(asBodyInit(body), { status, statusText, headers })
+}
+
+/** WebKit asks CORS headers even of a worker's own redirect. */
+export function redirectTo(url: string): Response {
+  const headers = {
+    location: url,
+    'access-control-allow-origin': location.origin,
+    'access-control-allow-credentials': 'true',
+  }
+  return new Response(null, { status: 302, headers })
 }
 
 /** Chromium encodes a worker's headers as UTF-8 once more, so a raw file name is also given by RFC 8187. */

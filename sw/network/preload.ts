@@ -1,6 +1,6 @@
 import { NetworkError } from '../../common/errors.js'
 import { whenEnded } from '../../common/waiting.js'
-import { isWebKit } from './engine.js'
+import { isWebKit } from '../../common/engine.js'
 
 /**
  * A navigation's preloaded response, if preloading is on. When it fails, Chromium rejects with no

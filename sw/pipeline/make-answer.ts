@@ -1,3 +1,4 @@
+import { isWebKit } from '../../common/engine.js'
 import { isWrite, type HeaderList } from '../../common/http.js'
 import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import { headOfRange, selectRange } from '../policy/range.js'
@@ -72,8 +73,11 @@ export function answerFromNetwork(call: Call, fetched: Answer, explanation: Expl
 function losesByRebuilding({ method, headers }: Request, { status, type, finalUrl }: ResponseHead): boolean {
   // No constructor takes these.
   if (status === 0 || status > 599 || type === 'cors') return true
+  if (!finalUrl) return false
   // A write's redirect cannot be shown to the browser once more. A player refuses ranges that seem to have two sources.
-  return !!finalUrl && (isWrite(method) || headers.has('range'))
+  if (isWrite(method) || headers.has('range')) return true
+  // WebKit sets `redirected` only on the response that `fetch` gave.
+  return isWebKit()
 }
 
 /** A response that takes the place of one that could not be had, such as a route's fallback. */

@@ -11,8 +11,12 @@ export function browserAccepts(
   if (type === 'opaqueredirect') return mode === 'navigate'
   if (type === 'cors' && mode === 'same-origin') return false
   if (finalUrl && redirect !== 'follow' && mode !== 'navigate') return false
-  // The server takes a range for one of rows, whatever its unit.
-  if (headers.has('content-range') && request.headers.has('range')) return false
+  if (request.headers.has('range')) {
+    // The server takes a range for one of rows, whatever its unit.
+    if (headers.has('content-range')) return false
+    // A part would fail the check, which a server that ignores ranges passes.
+    if (request.integrity) return false
+  }
   return acceptsType(request, headers)
 }
 

@@ -72,9 +72,9 @@ test('busboy reads back a form, whatever its names hold', async ({ start, origin
   ])
 })
 
-test('a form has the bytes that FormData gives it', async ({ start }) => {
+test('a form has the bytes that FormData gives it', async ({ start, origin }) => {
   const app = await start(NO_ROUTES)
-  const [ours, browsers] = await app.run(() => {
+  await app.run(async () => {
     const fields = [
       ['text', 'a\nb\rc\r\nd \ud800'],
       ['line\nbreak', ''],
@@ -84,15 +84,12 @@ test('a form has the bytes that FormData gives it', async ({ start }) => {
     ]
     const form = new FormData()
     for (const [name, body] of fields) form.append(name, body)
-    async function bytesOf(body) {
-      const response = new Response(body)
-      const [, boundary] = response.headers.get('content-type').split('boundary=')
-      return String.fromCharCode(...new Uint8Array(await response.arrayBuffer())).replaceAll(boundary, '')
-    }
-    return Promise.all(
-      [freshet.multipartBody(fields.map(([name, body]) => ({ name, body }))), form].map(bytesOf),
-    )
+    const built = freshet.multipartBody(fields.map(([name, body]) => ({ name, body })))
+    for (const body of [built, form]) await fetch('/', { method: 'POST', body })
   })
+  const [ours, browsers] = origin.requests.map(({ headers, body }) =>
+    body.toString('latin1').replaceAll(headers['content-type'].split('boundary=')[1], ''),
+  )
   expect(ours).toBe(browsers)
 })
 

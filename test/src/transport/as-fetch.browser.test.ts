@@ -67,7 +67,7 @@ describe.each(Object.entries(clients))('a %s client', (_, client) => {
       const realm = document.body.appendChild(document.createElement('iframe')).contentWindow
       const url = new realm.URL('/a', location.href)
       const derived = freshet.deriveClient(client, { baseUrl: new realm.URL(location.origin) })
-      await derived.fetch(new realm.Request(url, { headers: { 'x-from': 'frame' } }))
+      await (await derived.fetch(new realm.Request(url, { headers: { 'x-from': 'frame' } }))).text()
       const deleted = [await client.cache.delete(url), await client.cache.delete(new realm.RegExp('b$'))]
 
       const file = new realm.File(['text'], 'a.txt')

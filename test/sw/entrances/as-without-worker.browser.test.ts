@@ -64,12 +64,31 @@ describe.each(entrances)('through %s fetch', entrance => {
     expect(names).toEqual(['X-My-Token', 'X-My-Token'])
   })
 
-  test("a header's bytes reach the server as they were given", async ({ start, origin }) => {
+  test("a header's bytes reach the server as they do with no worker", async ({ start, origin }) => {
+    const headers = { 'x-name': Buffer.from('José 報').toString('latin1') }
+    const bare = await start(null, { client: false })
+    await bare.run(async headers => (await fetch('/a', { headers, cache: 'no-store' })).status, headers)
     const app = await start(everything('cacheFirst()', "writes: 'proxy'"))
-    const bytes = Buffer.from('José 報').toString('latin1')
-    for (const method of ['GET', 'PUT'])
-      await app.via(entrance)('/a', { method, headers: { 'x-name': bytes } })
-    expect(origin.requests.map(({ headers }) => headers['x-name'])).toEqual([bytes, bytes])
+    for (const method of ['GET', 'PUT']) await app.via(entrance)('/a', { method, headers })
+    const [expected, ...ours] = origin.requests.map(({ headers }) => headers['x-name'])
+    expect(ours).toEqual([expected, expected])
+  })
+
+  test('a response that followed a redirect and is not stored says so', async ({ start, origin }) => {
+    const app = await start(everything('httpCache()'))
+    origin.on('/a', { status: 302, headers: { location: '/sign-in' } })
+    expect(await app.via(entrance)('/a')).toMatchObject({ redirected: true, url: `${origin.url}/sign-in` })
+  })
+
+  test("a stored redirect of another origin's is followed with CORS", async ({ start, otherOrigin }) => {
+    const app = await start(`{ routes: [{ match: '${otherOrigin.url}/*', strategy: cacheFirst() }] }`)
+    const headers = { 'access-control-allow-origin': '*', 'access-control-allow-headers': 'authorization' }
+    otherOrigin.on('/a', ({ method }, response) =>
+      response.writeHead(method === 'OPTIONS' ? 204 : 307, { ...headers, location: '/b' }).end(),
+    )
+    otherOrigin.on('/b', { headers, body: 'moved' })
+    const read = () => app.via(entrance)(`${otherOrigin.url}/a`, { headers: { authorization: 'Bearer 1' } })
+    expect([(await read()).text, (await read()).text]).toEqual(['moved', 'moved'])
   })
 
   test("another origin's response that is not stored has the type cors", async ({ start, otherOrigin }) => {

@@ -81,7 +81,8 @@ describe.each(entrances)('a read through %s fetch', entrance => {
       const gate = origin.hold('/a')
       const first = app.text('/a', init)
       await gate.arrived
-      const second = app.via(entrance)('/a')
+      // WebKit itself joins two plain reads that have the same headers.
+      const second = app.via(entrance)('/a', { headers: { 'x-second': '1' } })
       await started(app, 2)
       await gate.release()
       await expect(first).rejects.toThrow()

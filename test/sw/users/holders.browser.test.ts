@@ -83,7 +83,15 @@ describe.each([
     const app = await startAsA({ start, origin })
     origin.on('/me', { status: 302, headers: { location: '/profile' } })
     // The browser comes for the answer only if it follows the worker's redirect.
-    await app.inWorker(() => void (Response.redirect = () => Response.error()))
+    await app.inWorker(() => {
+      const { respondWith } = FetchEvent.prototype
+      FetchEvent.prototype.respondWith = function (answering) {
+        respondWith.call(
+          this,
+          answering.then(response => (response.status === 302 ? Response.error() : response)),
+        )
+      }
+    })
     await expect(app.plain('/me')).rejects.toThrow()
     await signIn(app, 'b')
     expect((await app.plain('/profile')).text).toBe('b')
