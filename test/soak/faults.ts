@@ -47,6 +47,12 @@ export const faults: Record<string, Fault> = {
     way: 'cookiePartition',
     breaks: OTHER_USERS,
   },
+  'shared-waits-never-end': {
+    file: 'sw/pipeline/stages/shared-requests.ts',
+    replace: ['waitMs - shared.silentMs', '1e9'],
+    way: 'setPartition',
+    breaks: 'hung calls',
+  },
   'vary-is-ignored': {
     file: 'sw/pipeline/variant.ts',
     replace: ['of record.vary) {', 'of record.vary.slice(9)) {'],

@@ -3,16 +3,16 @@ import type { App } from '../support/app/app.js'
 import { Site } from '../support/app/site.js'
 import type { Browser } from '../support/browsers/driver.js'
 import { runInFirefoxItself } from '../support/browsers/firefox.js'
+import { seededRandom } from '../support/random.js'
 import { flush } from '../support/scenes.js'
 import { Origin } from '../support/server/origin.js'
 import { lastingImbalance } from './books.js'
 import { isLeftToFirefox, KEEP_FAILING_WORKER, type Kill } from './firefox.js'
 import { judge } from './judge.js'
-import { seededRandom } from '../support/random.js'
 import { SoakServer } from './server.js'
 import { Sessions, type Way } from './sessions.js'
 import { equipTab, type Outcome } from './tab.js'
-import { workerSource, Workload } from './workload.js'
+import { workerSource, Workload, type Operation } from './workload.js'
 
 const CALLS_PER_TAB = 24
 /** Below the budget, so that it runs out, but above the 4 MB log that IndexedDB keeps in Chromium. */
@@ -57,6 +57,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   const outcomes: Outcome[] = []
   const kills: Kill[] = []
   let quietLives = 0
+  let deadRequests = 0
   let working: Promise<unknown> | undefined
 
   async function kill() {
@@ -88,6 +89,25 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
     quietLives++
   }
 
+  /** One call's request dies, before its headers or in its body. All other reads of that URL must end without it. */
+  async function readPastDeadRequest() {
+    const doomed = workload.first()
+    const asked = server.leaveUnfinished(doomed.path, deadRequests++ % 2 === 1)
+    await random.pick(tabs).run(operation => soak.abandon(operation), doomed)
+    const hangUp = await asked
+    await performInEachTab(() => (random() < 0.3 ? workload.read(doomed.path) : workload.next()))
+    await collect(true)
+    hangUp()
+  }
+
+  function performInEachTab(draw: () => Operation) {
+    const perTab = tabs.map(tab => {
+      const operations = Array.from({ length: CALLS_PER_TAB }, draw)
+      return tab.run(operations => soak.perform(operations), operations)
+    })
+    return Promise.all(perTab)
+  }
+
   const changeUser = () => sessions.change(random.pick(tabs))
   const afterAWhile = (act: () => Promise<void>) => sleep(random() * 200).then(act)
   const happenings = [
@@ -103,14 +123,11 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
 
   await changeUser()
   for (let round = 1; outcomes.length < calls; round++) {
-    const perTab = tabs.map(tab => {
-      const operations = Array.from({ length: CALLS_PER_TAB }, () => workload.next())
-      return tab.run(operations => soak.perform(operations), operations)
-    })
-    working = Promise.all(perTab)
+    working = performInEachTab(() => workload.next())
     await Promise.all([random.pick(happenings)(), working])
     await collect(false)
     if (round % 12 === 6) await quietLife()
+    if (round % 12 === 2) await readPastDeadRequest()
   }
   await collect(true)
 
@@ -127,6 +144,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
     'dropped connections': server.mishaps.drop,
     hangs: server.mishaps.hang,
     stalls: server.mishaps.stall,
+    'dead requests': deadRequests,
     ...sessions.tally,
   }
   const incidental = {

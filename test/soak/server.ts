@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { seededRandom } from '../support/random.js'
 import type { Origin } from '../support/server/origin.js'
 import { networkError, type Handler } from '../support/server/reply.js'
 import { userOf } from '../sw/users/accounts.js'
-import { seededRandom } from '../support/random.js'
 
 /** Long enough to outlast a change of user or a kill. */
 const MAX_HANG_MS = 2000
@@ -25,10 +25,12 @@ export class SoakServer {
   readonly mishaps = { drop: 0, hang: 0, stall: 0 }
   /** While it is set, this user's reads wait for it. */
   hold: { user: string; until: Promise<unknown> } | undefined
+  readonly #origin: Origin
   readonly #random
   readonly #versions = new Map<string, number>()
 
   constructor(origin: Origin, seed: number) {
+    this.#origin = origin
     this.#random = seededRandom(seed)
     origin.on('/session', (_, response, { body }) => {
       const cookie = `uid=${body}; Path=/; Max-Age=${body.length ? 86_400 : 0}`
@@ -37,6 +39,22 @@ export class SoakServer {
     origin.on(/^\/r\//, (...exchange) =>
       (exchange[0].method === 'PUT' ? this.#write : this.#read)(...exchange),
     )
+  }
+
+  /** Never ends the next response for the path. Resolves when it is asked for, with a function that hangs up. */
+  leaveUnfinished(path: string, startsBody: boolean): Promise<() => void> {
+    return new Promise(resolve => {
+      const die: Handler = (request, response) => {
+        if (startsBody) {
+          const user = userOf(request)
+          const headers = { 'cache-control': cacheControlFor(request), etag: `"${user}-0--"` }
+          response.writeHead(200, { 'content-type': 'text/plain', ...headers })
+          response.write(bodyOf(path, user, 0, '-').slice(0, 1200))
+        }
+        resolve(() => request.socket.destroy())
+      }
+      this.#origin.on(path, die, this.#read)
+    })
   }
 
   readonly #write: Handler = async (_, response, { url, body }) => {

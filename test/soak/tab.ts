@@ -14,6 +14,8 @@ declare global {
   const soak: {
     /** Resolves when the operation has ended, or has been under way for long enough to start the next. */
     start(operation: Operation): Promise<unknown>
+    /** Starts an operation whose outcome does not count. */
+    abandon(operation: Operation): void
     perform(operations: Operation[]): Promise<unknown>
     /** Takes the outcomes so far, or with `all` waits for every operation first. */
     collect(all: boolean): Promise<Outcome[]>
@@ -83,6 +85,7 @@ export function equipTab() {
 
   self.soak = {
     start,
+    abandon: (operation: Operation) => void Promise.allSettled([attempt(operation)]),
     async perform(operations: Operation[]) {
       const lane = async () => {
         while (operations.length) await start(operations.shift())

@@ -55,18 +55,29 @@ export class Workload {
       return this.#identified({ kind: 'write', entrance, path: `/r/${route}/item-${number}` })
     }
     const shape = random() < 0.7 ? 'item' : random.pick(['moved', 'target', 'translated', 'dated'])
-    const path = `/r/${route}/${shape}-${number}`
+    return this.read(`/r/${route}/${shape}-${number}`)
+  }
+
+  read(path: string): Operation {
+    const random = this.#random
     if (random() < 0.05) return this.#identified({ kind: 'read', entrance: 'navigation', path })
 
     const entrance = random.pick(['client', 'plain'] as const)
     const init: Operation['init'] = {}
     if (random() < 0.3) init.cache = random.pick(CACHE_MODES)
     // With no route the browser's own cache would act on the mode.
-    if (route === 'unrouted' && init.cache) init.cache = 'no-store'
+    if (path.includes('/unrouted/') && init.cache) init.cache = 'no-store'
     if (init.cache === 'only-if-cached') init.mode = 'same-origin'
-    if (shape === 'translated') init.headers = { 'x-language': random.pick(['de', 'fr']) }
+    if (path.includes('/translated-')) init.headers = { 'x-language': random.pick(['de', 'fr']) }
     if (entrance === 'client' && random() < 0.05) init.forceTtlSeconds = 600
     return this.#identified({ kind: 'read', entrance, path, init })
+  }
+
+  /** The first read of a new URL, on a route whose reads share requests. */
+  first(): Operation {
+    const route = this.#random.pick(['http', 'first', 'ttl', 'swr', 'network', 'revalidate'])
+    const entrance = this.#random.pick(['client', 'plain'] as const)
+    return this.#identified({ kind: 'read', entrance, path: `/r/${route}/new-${this.#count}` })
   }
 
   /** A read that needs nothing from the store. */
