@@ -1,0 +1,83 @@
+import type { Difference } from './compare.js'
+
+const isWebKit = process.env.FRESHET_BROWSER === 'webkit'
+const inPage = ({ side, field }: Difference, fields: RegExp) => side === 'page' && fields.test(field)
+const atServer = ({ side, field }: Difference, fields: RegExp) => side === 'server' && fields.test(field)
+const isNotAscii = (text: unknown) => /[^\t -~]/.test(String(text ?? ''))
+const writesIn = (requests: unknown) =>
+  String(requests)
+    .match(/(POST|PUT|PATCH|DELETE) URL/g)
+    ?.join()
+
+/** Whether the request was a fetch event. `client.fetch` leaves these to the browser's `fetch`. */
+function isFetchEvent({ way, ask: { tag, integrity, init } }: Difference) {
+  const { mode, redirect, keepalive, headers } = init
+  const isLeft =
+    mode === 'no-cors' || redirect === 'manual' || keepalive || headers.accept === 'text/event-stream'
+  return way === 'plain' || !!tag || !!integrity || !!isLeft
+}
+
+/** Each name is a row of `docs/differences.md`, which gives the reason. */
+export const knownDifferences: Record<string, (difference: Difference) => boolean> = {
+  "A cache's own headers": d =>
+    inPage(d, /^header (cache-status|server-timing|age|date|connection|keep-alive|transfer-encoding)$/),
+
+  'Cache-only reads': d => {
+    const { scenario, ask, pages } = d
+    const isByTag = !!ask.tag || !!ask.integrity || 'failure' in pages.bare
+    if (ask.init.cache === 'only-if-cached') return true
+    return scenario.route === 'only' && d.step > 0 && (pages.ours.status === 504 || isByTag)
+  },
+
+  'A rebuilt response': d =>
+    isFetchEvent(d) &&
+    ((inPage(d, /^type$/) && d.ours === 'basic') || inPage(d, /^header access-control-expose-headers$/)),
+
+  Redirects: d =>
+    isFetchEvent(d) &&
+    !!d.scenario.resource.redirect &&
+    ((inPage(d, /^redirected$/) && isWebKit) ||
+      (inPage(d, /^status$/) && isWebKit && d.ask.init.mode === 'no-cors' && d.step > 0) ||
+      (atServer(d, /^requests$/) && d.ours === `${d.bare}, GET target`)),
+
+  'Bytes that are not ASCII': d =>
+    isFetchEvent(d) &&
+    isNotAscii(d.bare) &&
+    (inPage(d, /^(statusText|header .*)$/) || (d.bare === 'é' && d.ours === '')),
+
+  Ranges: d => {
+    const { side, field, ask, step, pages } = d
+    // The first request meets only the browser's own cache, which may complete the headers of a part.
+    const isPart =
+      [206, 416].includes(pages.ours.status as number) && (step > 0 || field === 'header content-length')
+    return (
+      !!ask.init.headers.range && (side === 'page' ? isPart : step > 0 && atServer(d, /header (if-)?range$/))
+    )
+  },
+
+  'A late or needless abort': d =>
+    !!d.ask.abort &&
+    [d.bare, d.ours].includes('AbortError') &&
+    (inPage(d, /^failure$/)
+      ? [d.bare, d.ours].includes('TypeError')
+      : inPage(d, /^body$/) && (d.step > 0 || d.ours === '')),
+
+  Validation: d =>
+    atServer(d, /header (cache-control|pragma|if-none-match|if-modified-since)$/) ||
+    (atServer(d, /^requests$/) && d.step > 0 && writesIn(d.bare) === writesIn(d.ours)),
+
+  'Headers that the browser adds': d =>
+    atServer(
+      d,
+      /header (sec-ch-.*|sec-fetch-(dest|mode|user)|priority|service-worker-navigation-preload)$/,
+    ) ||
+    (atServer(d, /header origin$/) &&
+      !!d.ask.tag &&
+      d.bare === 'http://own' &&
+      d.scenario.resource.host === 'own'),
+
+  "An engine's quirks": d => !!d.hasAnyWorker,
+}
+
+export const nameOf = (difference: Difference) =>
+  Object.keys(knownDifferences).find(name => knownDifferences[name](difference))
