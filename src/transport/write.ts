@@ -55,8 +55,7 @@ async function beginWrite(link: Link, write: Write): Promise<'page' | 'offline' 
     // The page has left, and sent it.
     if (attempt.request.bodyUsed) return 'page'
     const content = await attempt.request.clone().blob()
-    // A request with no body must not gain a `Content-Length`. Firefox's has no `body` to tell by.
-    const body = content.size || attempt.request.body ? content : undefined
+    const body = content.size || hasBody(attempt.request) ? content : undefined
     const connection = await link.connect()
     if (!connection) return 'page'
     return () => post(connection, { ...call, init: { ...call.init, body } }, attempt.signal, abandonedBodies)
@@ -65,6 +64,10 @@ async function beginWrite(link: Link, write: Write): Promise<'page' | 'offline' 
     return 'page'
   }
 }
+
+/** An empty body is sent with a `Content-Length`, and none without. Firefox's requests have no `body` to tell by. */
+const hasBody = ({ body, headers }: Request): boolean =>
+  body === undefined ? headers.has('content-type') : !!body
 
 function endWrite(link: Link, { call, onCacheError }: Write, outcome: WriteOutcome): Promise<unknown> {
   return link.sendOrQueue(async api => {

@@ -41,7 +41,9 @@ export function answerFromStore(
   const { status, statusText, type, finalUrl } = record
   const head = { status, statusText, type, finalUrl, headers: withAge(record.headers, explanation) }
   if (isNotModified(request.headers, facts)) {
-    return answerWith(call, { ...head, status: 304, statusText: 'Not Modified' }, null, explanation)
+    // RFC 9110 §15.4.5: these describe a body, and a 304 has none.
+    const headers = head.headers.filter(([name]) => name !== 'content-length' && name !== 'content-encoding')
+    return answerWith(call, { ...head, headers, status: 304, statusText: 'Not Modified' }, null, explanation)
   }
   const part = partFor(request, head, facts.headers, body)
   return answerWith(call, part.head, part.body, explanation)

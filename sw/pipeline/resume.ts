@@ -24,34 +24,35 @@ export function withResume(joined: Answer, sendOwn: () => Promise<Answer>): Read
     const reading = reader.read()
     if (isOwn) return (await reading).value
     const [early] = await Promise.allSettled([within(reading, FIRST_WAIT_MS)])
-    const isStuck = early.status === 'rejected' || !early.value
-    // If there is no other way to the rest, the download may still go on.
-    const surplus = isStuck && (await resume().catch(() => false as const))
-    if (surplus) return surplus
+    if (early.status === 'rejected' || !early.value) {
+      const [resumed] = await Promise.allSettled([resume()])
+      if (resumed.status === 'fulfilled' && resumed.value) return resumed.value
+      // There is no other way to the rest, but the download may still go on.
+    }
     const result = await within(reading, LAST_WAIT_MS)
     if (!result) throw new NetworkError('The shared response has stalled')
     bytesRead += result.value?.length ?? 0
     return result.value
   }
 
-  /** Changes to the call's own request, and resolves with what was read of it beyond the known start. */
-  async function resume(): Promise<Bytes | false> {
+  /** Changes to the call's own request if it can, and resolves with what was read of it beyond the known start. */
+  async function resume(): Promise<Bytes | undefined> {
     const start = joined.storing!.recorder!.recorded()?.slice(0, bytesRead)
-    if (!start) return false
+    if (!start) return
     const own = await sendOwn()
-    const isSame =
-      own.status === joined.status &&
-      isSameRepresentation(new Headers(joined.headers), new Headers(own.headers))
-    if (!isSame || !(own.body instanceof ReadableStream)) {
+    if (!hasSameValidator(joined, own) || !(own.body instanceof ReadableStream)) {
       discardBodyOf(own)
-      return false
+      return
     }
     const ownReader = own.body.getReader()
     const surplus = await readPast(start, ownReader)
-    const isUsed = surplus && !isCancelled
-    discardBody(isUsed ? reader : ownReader)
-    if (isUsed) reader = ownReader
-    isOwn = !!isUsed
+    if (!surplus || isCancelled) {
+      discardBody(ownReader)
+      return
+    }
+    discardBody(reader)
+    reader = ownReader
+    isOwn = true
     return surplus
   }
 
@@ -61,13 +62,19 @@ export function withResume(joined: Answer, sendOwn: () => Promise<Answer>): Read
   })
 }
 
-/** Reads as much as `start` holds. Resolves with the rest of the last chunk, or `false` if the bytes differ. */
-async function readPast(start: Blob, reader: Reader): Promise<Bytes | false> {
+function hasSameValidator(one: Answer, other: Answer): boolean {
+  const isSame = isSameRepresentation(new Headers(one.headers), new Headers(other.headers))
+  return one.status === other.status && !!isSame
+}
+
+/** Reads as much as `start` holds. Resolves with the rest of the last chunk, unless the bytes differ. */
+async function readPast(start: Blob, reader: Reader): Promise<Bytes | undefined> {
   let surplus = new Uint8Array()
   while (start.size) {
     const { value: chunk } = await reader.read()
-    if (!chunk || !(await isSameBody(start.slice(0, chunk.length), chunk.subarray(0, start.size))))
-      return false
+    if (!chunk) return
+    const isSame = await isSameBody(start.slice(0, chunk.length), chunk.subarray(0, start.size))
+    if (!isSame) return
     surplus = chunk.subarray(start.size)
     start = start.slice(chunk.length)
   }

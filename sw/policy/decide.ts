@@ -24,7 +24,8 @@ export function demandsOf(mode: RequestCache, headers: Headers): Demands {
     onlyIfCached: mode === 'only-if-cached' || directives.has('only-if-cached'),
   }
   if (mode === 'no-store' || directives.has('no-store')) demands.bypass = 'the request says no-store'
-  if (!/^bytes=/i.test(headers.get('range') ?? 'bytes='))
+  const range = headers.get('range')
+  if (range !== null && !/^bytes=/i.test(range))
     demands.bypass = 'the request has a range that is not of bytes'
   if (mode === 'reload') demands.reload = 'the request says reload'
   // §4.3.2: these are for the origin server alone.

@@ -1,6 +1,6 @@
+import { parseHttpDate } from '../../common/http-date.js'
 import { parseSeconds } from '../../common/directives.js'
 import { splitList } from '../../common/http.js'
-import { parseHttpDate } from '../../common/http-date.js'
 import type { Freshness, ResponseFacts, StoredResponse, Strategy } from './strategy.js'
 
 /** RFC 9110 §15.1. */

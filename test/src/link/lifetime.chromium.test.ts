@@ -155,10 +155,13 @@ test('a plain fetch does not hang if the worker dies while it follows a redirect
   origin.on('/old', { status: 302, headers: { location: '/new' } })
   await app.inWorker(() => {
     // The answer at the target waits for the cookie, which from then on is never read.
-    const { redirect } = Response
-    Response.redirect = url => {
-      cookieStore.getAll = () => new Promise(() => (self.stuck = true))
-      return redirect(url)
+    const { respondWith } = FetchEvent.prototype
+    FetchEvent.prototype.respondWith = function (answering) {
+      const jam = () => (cookieStore.getAll = () => new Promise(() => (self.stuck = true)))
+      respondWith.call(
+        this,
+        answering.finally(() => void jam()),
+      )
     }
     // The first event ends just after the second has begun, as it does when its response is being stored.
     const { waitUntil } = ExtendableEvent.prototype

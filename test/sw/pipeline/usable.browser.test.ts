@@ -208,3 +208,16 @@ test('the Back button does not show a no-store page after its forced TTL', async
   await app.run(() => frame.contentWindow.history.back())
   await shows('new')
 })
+
+test('a 304 from the store does not describe the stored body', async ({ start, origin }) => {
+  const app = await start(everything('cacheFirst()'))
+  origin.reply({ headers: { etag: '"1"', 'content-length': '4' }, body: 'text' })
+  await app.fetch('/a')
+  const { status, headers, info } = await app.fetch('/a', { headers: { 'if-none-match': '"1"' } })
+  expect([status, info.source, headers.etag, headers['content-length']]).toEqual([
+    304,
+    'cache',
+    '"1"',
+    undefined,
+  ])
+})
