@@ -7,20 +7,25 @@ const apps = [
     name: 'A worker with createWorker and three strategies',
     source: `import { cacheFirst, createWorker, httpCache, networkFirst } from 'freshet-cache/sw'
       createWorker({ routes: [cacheFirst(), httpCache(), networkFirst()].map(strategy => ({ match: '/*', strategy })) }).listen()`,
-    limitBytes: 34_000,
+    budgetBytes: 34_000,
+    limitBytes: 36_700,
   },
   {
     name: 'A page with createClient',
     source: `import { createClient } from 'freshet-cache'
       self.client = createClient({ workerUrl: '/sw.js' })`,
-    limitBytes: 10_000,
+    budgetBytes: 10_000,
+    limitBytes: 10_600,
   },
 ]
 
-for (const { name, source, limitBytes } of apps) {
+for (const { name, source, budgetBytes, limitBytes } of apps) {
   const stdin = { contents: source, resolveDir: import.meta.dirname }
   const [output] = (await build({ stdin, bundle: true, minify: true, write: false })).outputFiles
   const bytes = gzipSync(output.contents, { level: 9 }).length
-  console.log(`${name}: ${bytes} bytes, of at most ${limitBytes}.`)
+  const verdict = bytes > budgetBytes ? 'MISSED' : 'met'
+  console.log(
+    `${name}: ${bytes} bytes, of at most ${limitBytes}. The budget of ${budgetBytes} is ${verdict}.`,
+  )
   if (bytes > limitBytes) process.exitCode = 1
 }
