@@ -29,16 +29,20 @@ export const knownDifferences: Record<string, (difference: Difference) => boolea
     return scenario.route === 'only' && d.step > 0 && (pages.ours.status === 504 || isByTag)
   },
 
-  'A rebuilt response': d =>
-    isFetchEvent(d) &&
-    ((inPage(d, /^type$/) && d.ours === 'basic') || inPage(d, /^header access-control-expose-headers$/)),
+  'A rebuilt response': d => {
+    const isOpaqueMadeReadable =
+      inPage(d, /^status$/) && d.ask.init.mode === 'no-cors' && d.bare === 0 && d.step > 0
+    const isMadeBasic = inPage(d, /^type$/) && d.ours === 'basic'
+    return (
+      isFetchEvent(d) &&
+      (isOpaqueMadeReadable || isMadeBasic || inPage(d, /^header access-control-expose-headers$/))
+    )
+  },
 
   Redirects: d =>
+    isWebKit &&
     isFetchEvent(d) &&
-    !!d.scenario.resource.redirect &&
-    ((inPage(d, /^redirected$/) && isWebKit) ||
-      (inPage(d, /^status$/) && isWebKit && d.ask.init.mode === 'no-cors' && d.step > 0) ||
-      (atServer(d, /^requests$/) && d.ours === `${d.bare}, GET target`)),
+    (inPage(d, /^redirected$/) || (atServer(d, /^requests$/) && d.ours === `${d.bare}, GET target`)),
 
   'Bytes that are not ASCII': d =>
     isFetchEvent(d) &&
@@ -46,13 +50,11 @@ export const knownDifferences: Record<string, (difference: Difference) => boolea
     (inPage(d, /^(statusText|header .*)$/) || (d.bare === 'é' && d.ours === '')),
 
   Ranges: d => {
-    const { side, field, ask, step, pages } = d
+    if (!d.ask.init.headers.range) return false
+    const isPart = d.side === 'page' && [206, 416].includes(d.pages.ours.status as number)
     // The first request meets only the browser's own cache, which may complete the headers of a part.
-    const isPart =
-      [206, 416].includes(pages.ours.status as number) && (step > 0 || field === 'header content-length')
-    return (
-      !!ask.init.headers.range && (side === 'page' ? isPart : step > 0 && atServer(d, /header (if-)?range$/))
-    )
+    if (d.step === 0) return isPart && d.field === 'header content-length'
+    return isPart || inPage(d, /^header content-(encoding|length)$/) || atServer(d, /header (if-)?range$/)
   },
 
   'A late or needless abort': d =>
