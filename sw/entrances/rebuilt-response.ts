@@ -11,12 +11,14 @@ const ASK_AGAIN: HeaderList = [
 
 /** The `Response` that a fetch event is given for an answer. */
 export function toResponse(answer: Answer, isNavigation: boolean): Response {
-  const { status, statusText, body, type } = answer
+  const { status, statusText, body, type, finalUrl } = answer
   const headers = isNavigation ? answer.headers.map(withEncodedFilename) : [...answer.headers]
   if (isNavigation && isWebKit()) headers.push(...ASK_AGAIN)
   // The browser filters the rebuilt response again, as if it had come from the other origin.
   if (type === 'cors') headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()])
-  return new Response(asBodyInit(body), { status, statusText, headers })
+  // After a worker's redirect, WebKit now and then never ends a body that is a `Blob`.
+  const needsStream = !!finalUrl && body instanceof Blob && isWebKit()
+  return new Response(needsStream ? body.stream() : asBodyInit(body), { status, statusText, headers })
 }
 
 /** WebKit asks CORS headers even of a worker's own redirect. */

@@ -50,11 +50,14 @@ export const knownDifferences: Record<string, (difference: Difference) => boolea
     (inPage(d, /^(statusText|header .*)$/) || (d.bare === 'é' && d.ours === '')),
 
   Ranges: d => {
+    // Browsers ask for a range with no coding, so what is stored and what is asked for may differ in that.
+    const hasRange = d.scenario.asks.slice(0, d.step + 1).some(({ init }) => init.headers.range)
+    if (hasRange && d.step > 0 && inPage(d, /^header content-(encoding|length)$/)) return true
     if (!d.ask.init.headers.range) return false
     const isPart = d.side === 'page' && [206, 416].includes(d.pages.ours.status as number)
     // The first request meets only the browser's own cache, which may complete the headers of a part.
     if (d.step === 0) return isPart && d.field === 'header content-length'
-    return isPart || inPage(d, /^header content-(encoding|length)$/) || atServer(d, /header (if-)?range$/)
+    return isPart || atServer(d, /header (if-)?range$/)
   },
 
   'A late or needless abort': d =>

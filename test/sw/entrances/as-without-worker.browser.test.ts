@@ -91,6 +91,22 @@ describe.each(entrances)('through %s fetch', entrance => {
     expect([(await read()).text, (await read()).text]).toEqual(['moved', 'moved'])
   })
 
+  test('a large stored response that followed a redirect always ends', async ({ start, origin }) => {
+    const app = await start(everything('cacheFirst()'))
+    origin.on(/^\/a\d$/, ({ url }, response) => response.writeHead(302, { location: `${url}/b` }).end())
+    origin.on(/\/b$/, { body: 'x'.repeat(200_000) })
+    const lengths = await app.run(async entrance => {
+      const send = entrance === 'client' ? client.fetch : fetch
+      const lengths = new Set()
+      const readOften = async path => {
+        for (let count = 0; count < 50; count++) lengths.add((await (await send(path)).text()).length)
+      }
+      await Promise.all(['/a1', '/a2', '/a3', '/a4'].map(readOften))
+      return [...lengths]
+    }, entrance)
+    expect(lengths).toEqual([200_000])
+  })
+
   test("another origin's response that is not stored has the type cors", async ({ start, otherOrigin }) => {
     const app = await start(`{ routes: [{ match: '${otherOrigin.url}/*', strategy: networkFirst() }] }`)
     otherOrigin.reply(cacheable('body', 'no-store', { 'access-control-allow-origin': '*' }))
