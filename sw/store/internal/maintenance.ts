@@ -43,7 +43,7 @@ export class Maintenance {
     this.#schedule(DELAY_MS)
   }
 
-  /** Writes the uses and counts since the last transaction, so that evictions see the true order. */
+  /** Writes the uses and counts since the last transaction, so that evictions see their order. Its own puts rank above them. */
   async saveUses(transaction: Transaction): Promise<void> {
     const uses = [...this.#uses]
     this.#uses = new Map()

@@ -1,5 +1,5 @@
 import { expect, networkError, test } from '../../support/fixtures.js'
-import { cacheable, entries, stats, storedPaths } from '../../support/scenes.js'
+import { cacheable, entries, flush, stats, storedPaths } from '../../support/scenes.js'
 import { PanelDriver, ROUTES, withDevtools } from './panel-driver.js'
 
 const PIXEL = Buffer.from(
@@ -20,6 +20,8 @@ test('entries can be sorted and searched, and show their place in the eviction o
   await app.fetch('/fixed/a')
   await app.fetch('/api/big', { headers: { 'accept-language': 'de' } })
   await app.fetch('/live/stale/with/a/longer/name')
+  // Within one transaction, new entries rank above hits.
+  await flush(app)
   await app.fetch('/fixed/a')
 
   await expect
