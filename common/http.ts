@@ -14,7 +14,7 @@ export function resourceUrl(href: string): URL {
 
 /** Whether an `Accept` or a `Content-Type` is that of server-sent events. */
 export const namesEventStream = (value: string | null): boolean =>
-  /^text\/event-stream\s*(;|$)/i.test(value ?? '')
+  /^text\/event-stream\s*([;,]|$)/i.test(value ?? '')
 
 /** The members of a comma-separated field, trimmed. A comma inside a quoted string separates nothing. */
 export function splitList(value: string | null | undefined): string[] {
