@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util'
 import { launchBrowser } from '../support/browsers/launch.js'
+import { plant, useCommit } from '../support/other-source.js'
 import { faults } from './faults.js'
-import { plant, useCommit } from './other-source.js'
 import { runSoak } from './run.js'
 import { WAYS, type Way } from './sessions.js'
 
