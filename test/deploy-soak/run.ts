@@ -2,6 +2,7 @@ import { untilControlled } from '../support/app/control.js'
 import { Site } from '../support/app/site.js'
 import { registerBareWorker } from '../support/browsers/bare-worker.js'
 import type { Browser } from '../support/browsers/driver.js'
+import { runInFirefoxItself } from '../support/browsers/firefox.js'
 import { seededRandom } from '../support/random.js'
 import { Origin } from '../support/server/origin.js'
 import { Activities } from './activities.js'
@@ -14,13 +15,16 @@ import type { Journal } from './journal.js'
 import { Judge } from './judge.js'
 import type { Soak } from './soak.js'
 import { expectBoundedStorage, STORAGE_STEP } from './storage-check.js'
-import { expectUpdate, UPDATE_STEPS } from './update-check.js'
+import { expectUpdate, PATIENT_STEP, UPDATE_STEPS } from './update-check.js'
 import { Visitor } from './visitor.js'
 
 /** The run goes in cycles of this many deploys. In each, the user first takes updates, and then ignores them. */
 export const CYCLE = 20
 const FIRST_IGNORED = 13
 const COUNTS_STORAGE_AFTER = [6, 12, CYCLE - 1]
+
+/** Firefox puts off each `registration.update()` by a second, which would be half of the run's time. */
+const CHECK_AT_ONCE = "Services.prefs.setIntPref('dom.serviceWorkers.update_delay', 0)"
 
 /** One run on a new origin. What it does and finds goes into the journal. */
 export async function runSoak(browser: Browser, deploys: number, seed: number, journal: Journal) {
@@ -50,6 +54,7 @@ async function deployAndBrowse(soak: Soak, deploys: number): Promise<void> {
 
   const first = await visitor.open('open the home page')
   await untilControlled(first.app)
+  if (soak.engine === 'firefox') await runInFirefoxItself(first.app.page, CHECK_AT_ONCE)
 
   for (let done = 0; done < deploys; done++) {
     const place = done % CYCLE
@@ -61,7 +66,9 @@ async function deployAndBrowse(soak: Soak, deploys: number): Promise<void> {
     await activities.doOne()
     if (host.isInstallable) {
       const accepts = activities.takesUpdates && random() < 0.75
-      await expectUpdate(soak, { accepts, isPatient: place === 0 })
+      // Once in each cycle.
+      const isPatient = journal.exercised[PATIENT_STEP] <= Math.floor(done / CYCLE)
+      await expectUpdate(soak, { accepts, isPatient })
     }
     await activities.doOne()
     if (COUNTS_STORAGE_AFTER.includes(place)) await expectBoundedStorage(soak)

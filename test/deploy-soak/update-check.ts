@@ -4,7 +4,8 @@ import { countNewWorkers, showsPrompt } from './in-page.js'
 import type { Soak } from './soak.js'
 import type { Tab } from './tab.js'
 
-export const UPDATE_STEPS = ['reload to get a deploy', "wait for the browser's own check", 'ignore an update']
+export const PATIENT_STEP = "wait for the browser's own check"
+export const UPDATE_STEPS = ['reload to get a deploy', PATIENT_STEP, 'ignore an update']
 
 const PROMPT_MS = 15_000
 
@@ -41,19 +42,21 @@ export async function expectUpdate(soak: Soak, manner: Manner): Promise<void> {
 async function reloadForUpdate(soak: Soak, tab: Tab, { isPatient }: Manner) {
   const { host, visitor, journal } = soak
   const promptAppears = () => comesTrue(() => tab.run(showsPrompt), PROMPT_MS)
+  const hasNewWorker = async () => (await tab.run(countNewWorkers)) > 0
   for (let reloads = 0; reloads < 2; reloads++) {
     await visitor.reload(tab)
     if (isCurrent(tab, host.deployment)) return 'current'
     if (tab.view.kind === 'other') continue
-    if (isPatient && tab.build && tab.build !== host.deployment.files) {
-      journal.step("wait for the browser's own check", tab.name)
+    const isOutdated = tab.build && tab.build !== host.deployment.files
+    if (isPatient && isOutdated && !(await hasNewWorker())) {
+      journal.step(PATIENT_STEP, tab.name)
       if (!(await promptAppears())) continue
     }
     // Even a prompt that shows already may be that of an earlier deploy.
     await visitor.checkForUpdate(tab)
     if (tab.view.kind !== 'app') continue
-    const hasNewWorker = (await tab.run(countNewWorkers)) > 0
-    if (hasNewWorker ? await promptAppears() : await tab.run(showsPrompt)) return 'prompt'
+    const isPrompted = (await hasNewWorker()) ? await promptAppears() : await tab.run(showsPrompt)
+    if (isPrompted) return 'prompt'
   }
   return 'neither'
 }
