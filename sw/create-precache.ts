@@ -1,15 +1,21 @@
 import * as rules from '../common/options.js'
 import type { PrecacheFile } from '../common/precache-file.js'
+import { whenEnded } from '../common/waiting.js'
 import type { Emitter } from './events/emitter.js'
+import { OldVersions } from './lifecycle/old-versions.js'
+import { Repairs } from './lifecycle/repairs.js'
 import { addStaticRoutes } from './lifecycle/static-routes.js'
-import { Updates } from './lifecycle/updates.js'
+import { awaitClient, Updates } from './lifecycle/updates.js'
 import type { PrecacheService } from './pipeline/services.js'
 import { headOfFile } from './precache/answers.js'
 import type { AppShell } from './precache/app-shell.js'
 import { Manifest } from './precache/manifest.js'
+import { Navigations } from './precache/navigations.js'
 import { Pages } from './precache/pages.js'
+import { SignInNote } from './precache/sign-in-note.js'
 import { PrecacheStage } from './precache/stage.js'
 import { PrecacheStorage } from './precache/storage.js'
+import { normalUrl } from './precache/urls.js'
 import { Versions } from './precache/versions.js'
 
 export interface PrecacheOptions {
@@ -60,9 +66,9 @@ export function precache(options: PrecacheOptions = {}): Precache {
   const { files = [], shell, ignoreParams = [], concurrency = 32, staticRoutes = true } = options
   // The dev server supplies an empty list, and nothing is to be precached there.
   const isDevServer = built?.length === 0
-  const manifest = new Manifest(isDevServer ? [] : [...(built ?? []), ...files], location.href, ignoreParams)
-  const isEmpty = manifest.files.size === 0
-  if (shell && !isEmpty && !manifest.files.has(new URL(shell.url, location.href).href)) {
+  const manifest = new Manifest(isDevServer ? [] : [...(built ?? []), ...files], ignoreParams)
+  const isEmpty = manifest.files.length === 0
+  if (shell && !isEmpty && !manifest.fileAt(normalUrl(new URL(shell.url, location.href)))) {
     throw new TypeError(`precache: the shell "${shell.url}" is not among the files. Set appShell({ url })`)
   }
 
@@ -70,20 +76,31 @@ export function precache(options: PrecacheOptions = {}): Precache {
     if (isEmpty) return
     const report = (error: unknown, url?: string) => emitter.fault(error, url)
     const versions = new Versions(self.registration.scope, manifest.version)
-    const storage = new PrecacheStorage(manifest, versions, report)
-    const stage = new PrecacheStage(manifest, storage, new Pages(manifest, shell, report))
-    const updates = new Updates({ manifest, versions, storage, emitter, concurrency })
-    self.addEventListener('install', event => {
-      event.waitUntil(updates.install())
-      if (staticRoutes) addStaticRoutes(event, manifest, versions.own)
-    })
-    self.addEventListener('activate', event => event.waitUntil(updates.activate()))
+    const storage = new PrecacheStorage(versions, report)
+    const oldVersions = new OldVersions(versions, storage)
+    const updates = new Updates({ manifest, versions, storage, oldVersions, emitter, concurrency })
+    const repairs = new Repairs({ manifest, cacheName: versions.own, refill: () => updates.refill(), report })
+    const pages = new Pages(manifest, shell, report)
+    const signIn = new SignInNote(versions.own)
+    const navigations = new Navigations({ pages, storage, signIn, repairs, oldVersions })
+    const stage = new PrecacheStage(manifest, storage, navigations)
+
+    async function install(event: ExtendableEvent) {
+      await updates.install()
+      if (staticRoutes) await addStaticRoutes(event, manifest, versions)
+      if (self.registration.waiting) void updates.deleteSuperseded()
+    }
+    self.addEventListener('install', event => event.waitUntil(install(event)))
     return {
       stage: stage.run,
       wants: routed => stage.wants(routed),
-      afterNavigation: () => updates.cleanUp(),
+      afterNavigation({ handled, resultingClientId }) {
+        const listed = whenEnded(handled).then(() => awaitClient(resultingClientId))
+        return Promise.all([listed, oldVersions.afterNavigation(), repairs.afterNavigation()])
+      },
       async find(url) {
-        const file = await storage.find(manifest.fileUrlOf(new URL(url)))
+        const fileUrl = manifest.fileAt(manifest.nameOf(new URL(url)))
+        const file = fileUrl === undefined ? undefined : await storage.readOwn(fileUrl)
         return file && new Response(file.body, headOfFile(file))
       },
     }

@@ -11,12 +11,17 @@ import { storeEvents } from './events/store-events.js'
 import { Generations } from './invalidation/generations.js'
 import { WriteNotes } from './invalidation/write-notes.js'
 import { Writes } from './invalidation/writes.js'
+import { endlessBodiesStage } from './lifecycle/endless-bodies.js'
+import { OldVersions } from './lifecycle/old-versions.js'
 import { switchOff } from './lifecycle/switch-off.js'
 import { takeOver } from './lifecycle/take-over.js'
 import { Network } from './network/network.js'
 import { createPipeline } from './pipeline/pipeline.js'
 import { RedirectTargets } from './pipeline/redirect-targets.js'
-import type { Services } from './pipeline/services.js'
+import type { PrecacheService, Services } from './pipeline/services.js'
+import { oldTabsStage } from './precache/old-tabs.js'
+import { PrecacheStorage } from './precache/storage.js'
+import { Versions } from './precache/versions.js'
 import { compileRoute, type Route, type RouteOptions } from './routing/route.js'
 import { Router } from './routing/router.js'
 import { createStore } from './store/create-store.js'
@@ -108,7 +113,8 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   return {
     handle: event => fetchEvents.handle(event),
     listen() {
-      preload.start(options.navigationPreload ?? defaultPreload(options, routes), services.router)
+      const mayBorrow = options.navigationPreload ?? !options.networkInterceptors?.length
+      preload.start(options.navigationPreload ?? defaultPreload(options, routes), mayBorrow, services.router)
       self.addEventListener('fetch', event => {
         const response = fetchEvents.handle(event)
         if (response) event.respondWith(response)
@@ -136,7 +142,7 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     emitter.changeUser(partition, reason)
     onUserChange()
   })
-  const precache = options.precache?.start(emitter)
+  const precache = options.precache?.start(emitter) ?? withoutPrecache(report)
   return {
     router,
     users,
@@ -148,9 +154,17 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     emitter,
     maxBytes,
     maxEntryBytes: Math.min(maxBytes, maxEntryBytes),
-    aheadOfRoutes: precache ? [precache] : [],
+    aheadOfRoutes: [endlessBodiesStage(), precache],
     precache,
   }
+}
+
+/** The deploy before may have precached. */
+function withoutPrecache(report: (error: unknown, url?: string) => void): PrecacheService {
+  const versions = new Versions(self.registration.scope)
+  const storage = new PrecacheStorage(versions, report)
+  const oldVersions = new OldVersions(versions, storage)
+  return { ...oldTabsStage(storage), afterNavigation: () => oldVersions.afterNavigation() }
 }
 
 function defaultPreload(

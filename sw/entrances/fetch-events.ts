@@ -7,10 +7,12 @@ import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
 import type { NavigationPreload } from './navigation-preload.js'
 import { NavigationRedirects } from './navigation-redirects.js'
+import { NavigationRepeats } from './navigation-repeats.js'
 import { redirectTo, toResponse } from './rebuilt-response.js'
 
 /** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
 const MAX_EXTENSION_MS = 240_000
+const UNUSED_PRELOAD_MS = 3000
 
 /** The entrance for plain `fetch`, subresources and navigations. It turns an event into a `Call`. */
 export class FetchEvents {
@@ -18,6 +20,7 @@ export class FetchEvents {
   readonly #pipeline: NextStage
   readonly #preload: NavigationPreload
   readonly #redirects = new NavigationRedirects()
+  readonly #repeats: NavigationRepeats
   readonly #idPrefix = Math.random().toString(36).slice(2, 10)
   #callCount = 0
 
@@ -25,6 +28,7 @@ export class FetchEvents {
     this.#services = services
     this.#pipeline = pipeline
     this.#preload = preload
+    this.#repeats = new NavigationRepeats(preload)
   }
 
   /** The response, or `undefined` if the request is to be left to the browser. That must be known at once. */
@@ -52,17 +56,22 @@ export class FetchEvents {
     const { precache, writes } = this.#services
     const followsWrite = writes.endFormWrite(event.resultingClientId)
     this.#redirects.noteTarget(event, routed.url.href)
-    if (precache) event.waitUntil(precache.afterNavigation())
+    event.waitUntil(precache.afterNavigation(event))
+    const repeat = this.#repeats.receive(event)
+    if (!repeat) return
     const mayBeAnsweredAhead = this.#isWantedAheadOfRoutes(routed)
     // Left to the browser, a preloaded navigation would reach the server twice.
     const isWanted = mayBeAnsweredAhead || this.#preload.mayBeOn || this.#isWantedByRoute(event, routed)
     if (!isWanted) return
 
-    const call = this.#callOf(event, routed)
+    const call = { ...this.#callOf(event, routed), repeat }
     // The page that a form is redirected to shows the result. Chromium asks for it in this mode by itself.
     if (followsWrite && call.cacheMode === 'default') call.cacheMode = 'no-cache'
     const response = this.#respond(event, call)
-    if (!this.#preload.mayBeOn) return response
+    if (!this.#preload.mayBeOn) {
+      if (mayBeAnsweredAhead) event.waitUntil(this.#preload.turnOffIfLeftOn(event))
+      return response
+    }
     if (!mayBeAnsweredAhead) {
       event.waitUntil(this.#preload.adaptTo(call.strategy))
       return response
@@ -73,7 +82,9 @@ export class FetchEvents {
       const hasReachedRoute = call.trace.strategy !== undefined
       return this.#preload.adaptTo(hasReachedRoute ? call.strategy : undefined)
     })
-    event.waitUntil(Promise.allSettled([adapted, preloadOf(event)]))
+    // The browser warns of a preload that outlasts its event. One that hangs must not hold up an update, though.
+    const preloaded = whenEnded(response).then(() => within(preloadOf(event), UNUSED_PRELOAD_MS))
+    event.waitUntil(Promise.allSettled([adapted, preloaded]))
     return response
   }
 
@@ -103,6 +114,7 @@ export class FetchEvents {
       madeAt,
       user: userOfCall(users, trace, madeAt),
       waitUntil: work => extend(event, work),
+      clientId: event.clientId,
       event,
     }
   }

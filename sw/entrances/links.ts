@@ -74,7 +74,7 @@ export class Links {
       const ended: Promise<unknown> = whenEnded(promise).then(() => work.delete(ended))
       work.add(ended)
     }
-    const { cancelAll, ...calls } = postedCalls(services, this.#pipeline, keepAlive)
+    const { cancelAll, ...calls } = postedCalls(services, this.#pipeline, clientId, keepAlive)
     const close = () => {
       this.#links.delete(id)
       simulation.set(id, clientId, {})

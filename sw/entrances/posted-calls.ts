@@ -33,6 +33,7 @@ export function receive({ router, emitter }: Services, posted: PostedCall): { ro
 export function postedCalls(
   services: Services,
   pipeline: NextStage,
+  clientId: string,
   keepAlive: (work: Promise<unknown>) => void,
 ): Pick<WorkerApi, 'call' | 'read' | 'cancel'> & { cancelAll(): void } {
   const openCalls = new Map<string, OpenCall>()
@@ -53,6 +54,7 @@ export function postedCalls(
       strategy,
       madeAt,
       user,
+      clientId,
       isProbe: probe,
       waitUntil: keepAlive,
     }

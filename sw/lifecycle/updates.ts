@@ -2,90 +2,88 @@ import { listenerLock } from '../../common/names.js'
 import { sleep } from '../../common/waiting.js'
 import type { Emitter } from '../events/emitter.js'
 import { InstallError } from '../precache/download.js'
-import { install, type Progress } from '../precache/install.js'
+import { install, type InstallOptions } from '../precache/install.js'
 import type { Manifest } from '../precache/manifest.js'
+import { latestFirst } from '../precache/retention.js'
 import type { PrecacheStorage } from '../precache/storage.js'
-import type { Versions } from '../precache/versions.js'
+import type { InstallRecord, Version, Versions } from '../precache/versions.js'
+import type { OldVersions } from './old-versions.js'
 
-/** The page that a navigation replaces counts as open for a moment longer. */
-const CLEAN_UP_AFTER_MS = 1000
 /** An install can fail before the page that set it off has subscribed. */
 const AWAIT_LISTENER_MS = 2000
+const AWAIT_CLIENT_MS = 1000
 const POLL_MS = 100
 
 interface Parts {
   manifest: Manifest
   versions: Versions
   storage: PrecacheStorage
+  oldVersions: OldVersions
   emitter: Emitter
   concurrency: number
 }
 
-/** Fills this version's cache, tells pages how that goes, and clears away the versions before it. */
+/** Fills this version's cache, and tells pages how that goes. */
 export class Updates {
   readonly #parts: Parts
   readonly #report: (error: unknown) => void
-  #cleaning: Promise<void> | undefined
-  /** Of files that storage has lost. It is tried once for each start of the worker. */
-  #repair: 'needless' | 'due' | 'tried' = 'needless'
 
   constructor(parts: Parts) {
     this.#parts = parts
     this.#report = error => parts.emitter.fault(error)
-    parts.storage.onLoss = () => {
-      if (this.#repair === 'needless') this.#repair = 'due'
-    }
   }
 
   async install(): Promise<void> {
-    const { versions, emitter } = this.#parts
+    const { storage, oldVersions, emitter } = this.#parts
     try {
-      await this.#fill(progress => this.#tell('precacheProgress', progress))
-      await versions.deleteUnfinished().catch(this.#report)
+      await storage.loading
+      // A deploy of the worker alone is the way to have all headers asked for.
+      const renewsHeaders = !!self.registration.active && storage.ownRecord?.isActive
+      await this.#fill(all => ({ serial: (latestFirst(all)[0]?.record?.serial ?? 0) + 1 }), {
+        renewsHeaders,
+        onProgress: progress => this.#tell('precacheProgress', progress),
+      })
     } catch (error) {
       await this.#tellFailure(error)
       throw error
     } finally {
+      await oldVersions.prune({ withUnfinished: true })
       await emitter.drained()
     }
   }
 
-  /** Nothing is deleted yet: a page that the old worker has just served may not be listed as a client. */
-  async activate(): Promise<void> {
-    const { versions, storage } = this.#parts
-    this.#repair = 'needless'
-    await versions.prune({ deletesUnused: false }).catch(this.#report)
-    storage.reload()
+  /** The worker that waited before this one is needed until the install has ended, and no event says when it has. */
+  async deleteSuperseded(): Promise<void> {
+    while (self.registration.installing) await sleep(POLL_MS)
+    await this.#parts.oldVersions.prune()
   }
 
-  /** After a navigation: deletes versions that no tab needs, and fetches files that storage has lost. */
-  cleanUp(): Promise<void> {
-    this.#cleaning ??= this.#cleanUp()
-      .catch(this.#report)
-      .finally(() => {
-        this.#cleaning = undefined
-      })
-    return this.#cleaning
+  /** For the active worker. */
+  async refill(): Promise<void> {
+    await this.#fill(() => ({ isActive: true }))
+    await this.#parts.storage.reload()
   }
 
-  async #cleanUp(): Promise<void> {
-    const { versions, storage } = this.#parts
-    // While this runs the worker cannot be replaced.
-    if (self.registration.waiting) return
-    await sleep(CLEAN_UP_AFTER_MS)
-    if (this.#repair === 'due' && !self.registration.installing) {
-      this.#repair = 'tried'
-      await this.#fill()
-    }
-    const others = await versions.others()
-    if (!others.length) return
-    await versions.prune({ deletesUnused: true })
-    storage.reload()
-  }
-
-  #fill(onProgress?: (progress: Progress) => void): Promise<unknown> {
+  #fill(
+    changeRecord: (all: Version[]) => Partial<InstallRecord>,
+    options?: Pick<InstallOptions, 'renewsHeaders' | 'onProgress'>,
+  ): Promise<void> {
     const { manifest, versions, concurrency } = this.#parts
-    return versions.whileFilling(() => install(manifest, versions, concurrency, onProgress))
+    return versions.whileFilling(async () => {
+      const names = (await versions.readAll()).map(({ cacheName }) => cacheName)
+      const otherCacheNames = names.filter(name => name !== versions.own).reverse()
+      const redirects = await install({
+        manifest,
+        cacheName: versions.own,
+        otherCacheNames,
+        concurrency,
+        ...options,
+      })
+      const urls = manifest.files.map(({ url }) => url)
+      await versions.editRecords(({ cacheName, record }, all) => {
+        if (cacheName === versions.own) return { ...record, urls, redirects, ...changeRecord(all) }
+      })
+    })
   }
 
   async #tellFailure(error: unknown): Promise<void> {
@@ -108,6 +106,17 @@ async function awaitListener(): Promise<void> {
   for (let waitedMs = 0; waitedMs < AWAIT_LISTENER_MS; waitedMs += POLL_MS) {
     const { held = [] } = await navigator.locks.query()
     if (held.some(({ name }) => name === lock)) return
+    await sleep(POLL_MS)
+  }
+}
+
+/** Holds back an update until a page that this worker has served is listed, so that it keeps this version's files. */
+export async function awaitClient(clientId: string): Promise<void> {
+  for (let waitedMs = 0; waitedMs < AWAIT_CLIENT_MS; waitedMs += POLL_MS) {
+    const { installing, waiting } = self.registration
+    if (!(installing ?? waiting)) return
+    const clients = await self.clients.matchAll({ includeUncontrolled: true })
+    if (clients.some(({ id }) => id === clientId)) return
     await sleep(POLL_MS)
   }
 }

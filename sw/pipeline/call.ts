@@ -28,8 +28,12 @@ export interface Call extends Routed {
   user: () => Promise<User>
   /** Keeps the worker alive for work that goes on behind the answer. */
   waitUntil: (work: Promise<unknown>) => void
+  /** The page or web worker that made the call. */
+  clientId: string
   /** Only fetch events have one. */
   event?: FetchEvent
+  /** Only navigations have one. */
+  repeat?: Repeat
   /**
    * Aborts when nobody wants the answer any more. A fetch event comes with none, as its own never fires. From the
    * shared-requests stage down, every read has one.
@@ -48,6 +52,14 @@ export interface Call extends Routed {
   received?: Answer
   /** From the cache stage, on every read. A write has none. */
   plan?: Plan
+}
+
+/** Redirects of a navigation to its own URL, by which the browser comes to send the request itself. */
+export interface Repeat {
+  /** The worker is then given the response as a preload. There is no redirect where that cannot be done. */
+  preloaded(): Promise<Response | undefined>
+  /** The worker then leaves the navigation alone. */
+  byBrowser(): Response | undefined
 }
 
 /** Ends a probe that would need the network. It is no failure: the page makes the call again when its turn comes. */

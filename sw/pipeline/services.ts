@@ -22,7 +22,7 @@ export interface Services {
   maxEntryBytes: number
   /** The stages of optional features that answer ahead of any route, in order. */
   aheadOfRoutes: StageAheadOfRoutes[]
-  precache?: PrecacheService
+  precache: PrecacheService
 }
 
 export interface StageAheadOfRoutes {
@@ -34,10 +34,10 @@ export interface StageAheadOfRoutes {
   wants(routed: Routed): boolean
 }
 
-/** What `precache()` brings. */
+/** What `precache()` brings. A worker without it has one too, for the files of the versions before it. */
 export interface PrecacheService extends StageAheadOfRoutes {
   /** The file at an absolute URL. */
-  find(url: string): Promise<Response | undefined>
+  find?(url: string): Promise<Response | undefined>
   /** Does the work that is due after each navigation. */
-  afterNavigation(): Promise<void>
+  afterNavigation(event: FetchEvent): Promise<unknown>
 }

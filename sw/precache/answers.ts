@@ -4,8 +4,10 @@ import type { Call } from '../pipeline/call.js'
 import { answerUntouched, answerWith, headOf, partFor } from '../pipeline/make-answer.js'
 
 /** A precached file, or the part of it that the request asks for. Safari plays no media that ignores `Range`. */
-export async function answerWithFile(call: Call, file: Response, reason: string): Promise<Answer> {
-  const { request, event } = call
+export async function answerWithFile(call: Call, file: Response, reason = 'precached'): Promise<Answer> {
+  const { request, event, trace } = call
+  trace.start()
+  trace.report('cacheHit', reason)
   const explanation: Explanation = { source: 'cache', reason, isHit: true }
   const isWhole = !request.headers.has('range')
   // The browser reads a response from Cache Storage without the worker. The file has its `Cache-Status` already.

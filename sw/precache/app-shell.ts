@@ -1,7 +1,8 @@
 import * as rules from '../../common/options.js'
 import { aMatch, compileMatch, type RouteContext } from '../routing/match.js'
 import type { RouteOptions } from '../routing/route.js'
-import { extensionOf } from './manifest.js'
+import { isSignInCallback } from './sign-in.js'
+import { extensionOf, isAssetUrl, normalUrl } from './urls.js'
 
 export interface AppShellOptions {
   /**
@@ -36,16 +37,24 @@ export interface AppShell {
 }
 
 const SERVER_PATH = /\/(api|auth|oauth2?|saml|\.well-known|cdn-cgi)(\/|$)/i
+/** Besides assets. Any other ending may be part of a name, as in `/users/jo.doe`. */
+const FILE_EXTENSION =
+  /^(html?|php|aspx?|jsp|cgi|json|xml|rss|atom|txt|md|log|map|ya?ml|[ct]sv|ics|vcf|pdf|epub|rtf|(doc|xls|ppt)x?|od[tsp]|zip|[rt]ar|t?gz|bz2|xz|exe|msi|dmg|pkg|apk|deb|iso|bin|mp[34]|m4[av]|m3u8|og[gv]|wav|flac|webm|mov|avi|mkv|bmp|tiff?|heic)$/
 
 /** Whether a URL is, by its looks, for the server and not for the app's router. */
 function isForServer(url: URL): boolean {
-  const { href, pathname, searchParams } = url
   // The app itself may be served under such a path.
-  const scopeFolder = new URL('.', self.registration.scope).pathname
-  const pathInApp = pathname.slice(scopeFolder.length - 1)
-  const isFile = !!extensionOf(href)
-  const isSignInCallback = searchParams.has('code') && searchParams.has('state')
-  return isFile || SERVER_PATH.test(pathInApp) || isSignInCallback
+  const scopeFolder = new URL(normalUrl(new URL('.', self.registration.scope))).pathname
+  const pathInApp = url.pathname.slice(scopeFolder.length - 1)
+  const isFile = isAssetUrl(url.href) || FILE_EXTENSION.test(extensionOf(url.href) ?? '')
+  return isFile || SERVER_PATH.test(pathInApp) || isSignInCallback(url)
+}
+
+/** Whether one of the matches takes a URL, as it was written or in its normal form. */
+function compileAny(option: string, matches: RouteOptions['match'][]) {
+  const matchers = matches.map(match => compileMatch(`appShell: ${option}`, match))
+  return (spellings: RouteContext[]) =>
+    matchers.some(matcher => spellings.some(context => matcher.test(context)))
 }
 
 /**
@@ -60,18 +69,22 @@ export function appShell(options: AppShellOptions = {}): AppShell {
     exclude: matches,
     timeoutMs: rules.aDuration,
   })
-  const compile = (option: 'instant' | 'exclude') => {
-    const matchers = (options[option] ?? []).map(match => compileMatch(`appShell: ${option}`, match))
-    return (context: RouteContext) => matchers.some(matcher => matcher.test(context))
-  }
-  const isInstant = compile('instant')
-  const isExcluded = compile('exclude')
+  const { instant = [], exclude = [] } = options
+  const isInstant = compileAny('instant', instant)
+  const isExcluded = compileAny('exclude', exclude)
+  // A wildcard also covers files. A pattern without one names a route of the app, whatever its URL looks like.
+  const routes = instant.filter(match => typeof match === 'string' && !match.includes('*'))
+  const isNamed = compileAny('instant', routes)
   return {
     url: options.url ?? 'index.html',
     timeoutMs: options.timeoutMs,
     serves(context) {
-      if (isForServer(context.url) || isExcluded(context)) return 'never'
-      return isInstant(context) ? 'instantly' : 'offline'
+      const url = new URL(normalUrl(context.url))
+      const spellings = url.href === context.url.href ? [context] : [context, { ...context, url }]
+      if (isExcluded(spellings)) return 'never'
+      if (isForServer(url)) return isNamed(spellings) ? 'offline' : 'never'
+      const matches = extensionOf(url.href) ? isNamed : isInstant
+      return matches(spellings) ? 'instantly' : 'offline'
     },
   }
 }

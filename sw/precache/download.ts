@@ -1,13 +1,8 @@
 import type { InstallFailure } from '../../common/events.js'
 import type { PrecacheFile } from '../../common/precache-file.js'
-import { extensionOf } from './manifest.js'
-
-/** On a stored file: where the server redirected the request for it. */
-export const LOCATION = 'freshet-location'
-
-/** They describe the transfer, or would keep a static route from finding the file. */
-const DROPPED_HEADERS = ['content-encoding', 'transfer-encoding', 'vary', 'age', 'server-timing']
-const NEVER_HTML = /^(m?js|css|json|wasm|webmanifest|svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf|otf)$/
+import { isHtml, LOCATION, locationOf, toStored } from './headers.js'
+import { isSamePage } from './sign-in.js'
+import { extensionOf, isAssetUrl, isPageUrl, normalUrl } from './urls.js'
 
 export class InstallError extends Error {
   readonly url: string
@@ -28,30 +23,52 @@ export async function hashOf(body: ArrayBuffer): Promise<string> {
 /** The checked file, as it is to be stored. Rejects with an `InstallError`. */
 export async function download(file: PrecacheFile, signal: AbortSignal): Promise<Response> {
   // The page has just loaded many of these, and the hash shows whether the browser's copy will do.
-  const firstMode = file.hash ? 'default' : 'no-cache'
+  const mayUseCopy = file.hash ? 'default' : 'no-cache'
+  // A copy of a page may have the right bytes under earlier headers.
+  const firstMode = isPageUrl(file.url) ? 'reload' : mayUseCopy
   return attempt(file, firstMode, signal).catch(() => attempt(file, 'reload', signal))
 }
 
-async function attempt({ url, hash }: PrecacheFile, cache: RequestCache, signal: AbortSignal) {
+/** A stored file under the headers that the server sends for it now, or nothing if HEAD does not show those. */
+export async function withServerHeaders(
+  url: string,
+  stored: Response,
+  signal: AbortSignal,
+): Promise<Response | undefined> {
+  let head: Response
+  try {
+    head = await fetch(url, { method: 'HEAD', cache: 'no-store', signal, priority: 'low' })
+  } catch {
+    // The download that follows says what is wrong.
+    return
+  }
+  const isInItsPlace = locationOf(head) === stored.headers.get(LOCATION) && isHtml(head) === isHtml(stored)
+  if (head.status === 200 && isInItsPlace) return toStored(await stored.arrayBuffer(), head)
+}
+
+async function attempt(file: PrecacheFile, cache: RequestCache, signal: AbortSignal): Promise<Response> {
+  const { url } = file
   const broken = (error: unknown): never => {
     throw new InstallError(url, 'network', `the request failed (${String(error)})`)
   }
   const response = await fetch(url, { cache, signal, priority: 'low' }).catch(broken)
   const body = await response.arrayBuffer().catch(broken)
   if (response.status !== 200) throw new InstallError(url, 'status', `the server answered ${response.status}`)
+  const problem = await problemWith(file, response, body)
+  if (problem) throw new InstallError(url, 'content', problem)
+  return toStored(body, response)
+}
 
-  const headers = new Headers(response.headers)
-  const isHtml = /^text\/html/i.test(headers.get('content-type') ?? '')
-  const mustNotBeHtml = NEVER_HTML.test(extensionOf(url) ?? '')
-  if (isHtml && mustNotBeHtml)
-    throw new InstallError(url, 'content', 'the server sent an HTML page in its place')
-  if (hash && (await hashOf(body)) !== hash)
-    throw new InstallError(url, 'content', 'its content does not match the hash from the build')
+async function problemWith({ url, hash }: PrecacheFile, response: Response, body: ArrayBuffer) {
+  const mustNotBeHtml = isAssetUrl(url) || extensionOf(url) === 'json'
+  if (isHtml(response) && mustNotBeHtml) return 'the server sent an HTML page in its place'
+  if (hash)
+    return (await hashOf(body)) === hash ? undefined : 'its content does not match the hash from the build'
 
-  for (const name of [...DROPPED_HEADERS, LOCATION]) headers.delete(name)
-  headers.set('content-length', `${body.byteLength}`)
-  // Stored with the file, since a static route serves it without the worker.
-  headers.set('cache-status', 'Freshet; hit; source=cache; detail="precached"')
-  if (response.redirected) headers.set(LOCATION, response.url)
-  return new Response(body, { statusText: response.statusText, headers })
+  const isRedirectedPage = response.redirected && (isHtml(response) || isPageUrl(url))
+  if (isRedirectedPage && !isSamePage(new URL(normalUrl(url)), new URL(normalUrl(response.url)))) {
+    // The target's query may hold a token.
+    const [target] = response.url.split('?', 1)
+    return `the server redirected it to ${target}, which may be a sign-in page. If it is not, list that URL instead`
+  }
 }

@@ -1,54 +1,114 @@
-import { discard } from '../../common/discard.js'
 import type { PrecacheProgressEvent } from '../../common/events.js'
 import type { PrecacheFile } from '../../common/precache-file.js'
-import { download, hashOf, InstallError, LOCATION } from './download.js'
+import { Copies } from './copies.js'
+import { download, InstallError, withServerHeaders } from './download.js'
+import { hasWrongType, isHtml, LOCATION } from './headers.js'
+import { probeHome } from './home.js'
 import type { Manifest } from './manifest.js'
-import type { Redirects, Versions } from './versions.js'
+import { isSignInPage } from './sign-in.js'
+import type { Redirects } from './versions.js'
 
 export type Progress = Pick<
   PrecacheProgressEvent,
   'url' | 'reason' | 'files' | 'totalFiles' | 'bytes' | 'totalBytes'
 >
 
-const PROBE_MS = 10_000
+export interface InstallOptions {
+  manifest: Manifest
+  cacheName: string
+  /** The caches to copy unchanged files from, the newest first. */
+  otherCacheNames: string[]
+  concurrency: number
+  /** Ask for the headers of all files, even if nothing shows that they have changed. */
+  renewsHeaders?: boolean
+  onProgress?: (progress: Progress) => void
+}
 
-/** Stores every file that the version's cache lacks, then its `InstallRecord`. What it stored stays if it fails. */
-export async function install(
-  manifest: Manifest,
-  versions: Versions,
-  concurrency: number,
-  onProgress?: (progress: Progress) => void,
-): Promise<void> {
-  const files = [...manifest.files.values()]
-  const { scope } = self.registration
-  const homeRedirect = manifest.hasPages ? probe(scope) : undefined
-  const [cache, others] = await Promise.all([caches.open(versions.own), versions.others()])
-  const [own, ...earlier] = await Promise.all([versions.own, ...others].map(contentsOf))
+/**
+ * Stores every file that a version's cache lacks, and resolves with the server's redirects. What it stored stays if
+ * it fails.
+ *
+ * A hash says nothing of headers. So those of pages are always asked for, and those of the other unchanged files
+ * once any response has shown that the host's rules have changed.
+ */
+export async function install(options: InstallOptions): Promise<Redirects> {
+  const { manifest, cacheName, otherCacheNames, concurrency, onProgress } = options
+  const { files } = manifest
+  const homeRedirect = manifest.hasPages ? probeHome(manifest) : undefined
+  const own = await Copies.of(cacheName)
+  const earlier = await Promise.all(otherCacheNames.map(name => Copies.of(name)))
 
   const failure = new AbortController()
+  const { signal } = failure
   const redirects: Redirects = {}
   const totalBytes = files.reduce((sum, { bytes = 0 }) => sum + bytes, 0)
   const progress = { files: 0, totalFiles: files.length, bytes: 0, totalBytes }
+  const withOldHeaders: PrecacheFile[] = []
+  /** They are stored last. A page that asks for isolation cannot start a script that still has its old headers. */
+  const renewedPages = new Map<PrecacheFile, Response>()
+  let renewsHeaders = options.renewsHeaders
 
   async function store(file: PrecacheFile) {
     const { url, bytes = 0 } = file
-    const kept = own!.urls.has(url) ? await cache.match(url) : undefined
+    const kept = await own.read(url)
     const local = kept ?? (await findUnchanged(file, earlier))
-    const response = local ?? (await download(file, failure.signal))
+    const isRenewed = !!local && (isHtml(local) || hasWrongType(url, local))
+    let response = local ?? (await downloadUnlessSignIn(file, earlier, signal))
+    if (isRenewed) response = await renew(file, local)
+    else if (local) withOldHeaders.push(file)
+
     const location = response.headers.get(LOCATION)
     if (location) redirects[url] = location
-    if (!kept) await cache.put(url, response)
+    if (response !== local || kept) await compareHeaders(url, response)
+    if (!kept) await own.cache.put(url, response)
+    else if (response !== kept) renewedPages.set(file, response)
     progress.files++
     progress.bytes += bytes
     onProgress?.({ ...progress, url, reason: local ? 'already on this device' : 'downloaded' })
   }
 
+  async function compareHeaders(url: string, current: Response) {
+    for (const copies of [own, ...earlier]) {
+      if (!renewsHeaders && (await copies.hadOtherPolicy(url, current))) renewsHeaders = true
+    }
+  }
+
+  async function renew(file: PrecacheFile, local: Response): Promise<Response> {
+    const renewed = await withServerHeaders(file.url, local, signal)
+    // Without a hash, nothing would show that the server has moved on to another version.
+    return renewed ?? (file.hash ? download(file, signal) : local)
+  }
+
+  async function renewStored(file: PrecacheFile) {
+    const stored = await own.cache.match(file.url)
+    await own.cache.put(file.url, await renew(file, stored!))
+  }
+
+  await forEachFile(files, concurrency, failure, store)
+  if (renewsHeaders) await forEachFile(withOldHeaders, concurrency, failure, renewStored)
+  await forEachFile(renewedPages.keys(), concurrency, failure, file => {
+    return own.cache.put(file.url, renewedPages.get(file)!)
+  })
+
+  const home = await homeRedirect
+  if (home !== undefined) redirects[self.registration.scope] = home
+  return redirects
+}
+
+/** Rejects with the first failure, once the work under way has ended. */
+async function forEachFile(
+  files: Iterable<PrecacheFile>,
+  concurrency: number,
+  failure: AbortController,
+  work: (file: PrecacheFile) => Promise<void>,
+): Promise<void> {
+  const list = [...files]
   // The loops share one iterator, so each file goes to the first loop that is free.
-  const queue = files.values()
-  async function storeNextFiles() {
+  const queue = list.values()
+  async function workOnNextFiles() {
     for (const file of queue) {
       try {
-        await store(file)
+        await work(file)
       } catch (error) {
         failure.abort(
           error instanceof InstallError ? error : new InstallError(file.url, 'storage', String(error)),
@@ -57,51 +117,24 @@ export async function install(
       if (failure.signal.aborted) return
     }
   }
-  await Promise.all(Array.from({ length: Math.min(concurrency, files.length) }, storeNextFiles))
+  await Promise.all(Array.from({ length: Math.min(concurrency, list.length) }, workOnNextFiles))
   failure.signal.throwIfAborted()
-
-  const home = await homeRedirect
-  if (home !== undefined) redirects[scope] = home
-  await versions.writeRecord(versions.own, { urls: [...manifest.files.keys()], redirects })
 }
 
-interface Contents {
-  cache: Cache
-  urls: Set<string>
-}
-
-async function contentsOf(cacheName: string): Promise<Contents> {
-  const cache = await caches.open(cacheName)
-  const requests = await cache.keys()
-  return { cache, urls: new Set(requests.map(({ url }) => url)) }
-}
-
-/** A copy from another version. It is hashed again, so a damaged file is not handed down. */
-async function findUnchanged(
-  { url, hash }: PrecacheFile,
-  versions: Contents[],
-): Promise<Response | undefined> {
-  if (!hash) return
-  for (const { cache, urls } of versions) {
-    if (!urls.has(url)) continue
-    try {
-      const stored = await cache.match(url)
-      const body = await stored?.arrayBuffer()
-      if (body && (await hashOf(body)) === hash) return new Response(body, stored)
-    } catch {
-      // A copy that cannot be read is downloaded again.
-    }
+async function findUnchanged(file: PrecacheFile, earlier: Copies[]): Promise<Response | undefined> {
+  for (const copies of earlier) {
+    const copy = await copies.readUnchanged(file)
+    if (copy) return copy
   }
 }
 
-/** Where the server redirects a URL: `undefined` if it does not, and `null` if that cannot be seen. */
-async function probe(url: string): Promise<string | null | undefined> {
-  try {
-    const init = { headers: { accept: 'text/html' }, signal: AbortSignal.timeout(PROBE_MS) }
-    const response = await fetch(url, { ...init, cache: 'no-cache' })
-    discard(response)
-    return response.redirected && response.url !== url ? response.url : undefined
-  } catch {
-    return null
-  }
+/** A server may send its sign-in page in place of a page. Where there is no hash, the page's last version shows that. */
+async function downloadUnlessSignIn(file: PrecacheFile, earlier: Copies[], signal: AbortSignal) {
+  const response = await download(file, signal)
+  if (file.hash || !isHtml(response)) return response
+  const last = await earlier.find(copies => copies.has(file.url))?.read(file.url)
+  if (!last || !isSignInPage(await response.clone().text(), await last.text())) return response
+  const problem =
+    'the server sent what looks like a sign-in page. If it is none, give the file a hash or a new URL'
+  throw new InstallError(file.url, 'content', problem)
 }

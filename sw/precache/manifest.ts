@@ -1,60 +1,73 @@
 import { withoutFragment } from '../../common/http.js'
 import type { PrecacheFile } from '../../common/precache-file.js'
+import { extensionOf, folderOf, isAssetUrl, isPageUrl, normalPath, normalUrl } from './urls.js'
 
 const INDEX = 'index.html'
+/** A query that only makes caches take a file for a new one: `?v=7.1.0`, or `?5f3a`. */
+const VERSION_QUERY = /^\?((v|ver|version|rev|hash)=[^&]*|[\da-f.]+)$/i
 
-const isPage = (url: string): boolean => /\.html?$/.test(url)
-
-/** `'js'` for `/a/b.js?c`, and `undefined` for `/a/b`. */
-export const extensionOf = (url: string): string | undefined =>
-  /\.([a-z]\w*)$/i.exec(new URL(url).pathname)?.[1]?.toLowerCase()
-
-const folderOf = (url: string) => url.slice(0, url.lastIndexOf('/') + 1)
-
-/** The files of one version of the app, by absolute URL. */
+/** The files of one version of the app. Its methods give a file's absolute URL, as it is stored. */
 export class Manifest {
-  readonly files = new Map<string, PrecacheFile>()
+  readonly files: PrecacheFile[]
   /** The same for the same files. */
   readonly version: string
   readonly hasPages: boolean
-  readonly #folders: Set<string>
+  readonly #byNormalUrl = new Map<string, PrecacheFile>()
   readonly #ignoreParams: (string | RegExp)[]
+  #folders: Set<string> | undefined
 
   /** Of two files with one URL, the later counts. */
-  constructor(files: PrecacheFile[], base: string, ignoreParams: (string | RegExp)[]) {
+  constructor(files: PrecacheFile[], ignoreParams: (string | RegExp)[]) {
     this.#ignoreParams = ignoreParams
     for (const file of files) {
-      const url = withoutFragment(new URL(file.url, base).href)
-      this.files.set(url, { ...file, url })
+      const url = withoutFragment(new URL(file.url, location.href).href)
+      this.#byNormalUrl.set(normalUrl(url), { ...file, url })
     }
+    this.files = [...this.#byNormalUrl.values()]
     const lines = files.map(({ url, hash }) => `${url} ${hash}`)
     this.version = fingerprint(lines.sort().join())
-    this.hasPages = [...this.files.keys()].some(isPage)
-    this.#folders = new Set(Array.from(this.files.keys(), folderOf))
+    this.hasPages = this.files.some(({ url }) => isPageUrl(url))
   }
 
-  /** The URL of the file that a request is for: its own, less a query that has only ignored parameters. */
-  fileUrlOf(url: URL): string {
-    if (!url.search || this.files.has(url.href)) return url.href
+  /** The file that a normal URL names. */
+  fileAt(normal: string): string | undefined {
+    return this.#byNormalUrl.get(normal)?.url
+  }
+
+  /** The normal URL that a request is for: its own, less a query that has only ignored parameters. */
+  nameOf(url: URL): string {
+    const normal = normalUrl(url)
+    if (!url.search || this.fileAt(normal)) return normal
     const names = [...url.searchParams.keys()]
-    return names.every(name => this.#isIgnored(name)) ? url.origin + url.pathname : url.href
+    return names.every(name => this.#isIgnored(name)) ? normalPath(url) : normal
   }
 
   /** The file that a static server answers a navigation with. Such a server pays no heed to the query. */
   pageAt(url: URL): string | undefined {
-    const path = url.origin + url.pathname
+    const path = normalPath(url)
     const withExtension = path.endsWith('/') ? path + INDEX : `${path}.html`
-    return [url.href, path, withExtension].find(name => this.files.has(name))
+    const withoutIndex = path.replace(/\/index\.html$/, '/')
+    return [normalUrl(url), path, withExtension, withoutIndex].map(name => this.fileAt(name)).find(Boolean)
   }
 
   /** The URL with a final slash, where it names the folder of an index page without one. */
   folderAt(url: URL): string | undefined {
-    const folder = `${url.origin}${url.pathname}/`
-    return this.files.has(folder + INDEX) ? folder : undefined
+    if (this.fileAt(`${normalPath(url)}/${INDEX}`)) return `${url.origin}${url.pathname}/`
+  }
+
+  /**
+   * The file that may answer a request for another URL if the network fails. A query is disregarded only
+   * where it cannot select data, and a request that tests the connection gets no page.
+   */
+  standInFor({ destination, cache }: Request, url: URL): string | undefined {
+    if (!url.search) return cache === 'default' ? this.pageAt(url) : undefined
+    const isQueryIdle = !!destination || isAssetUrl(url.href) || VERSION_QUERY.test(url.search)
+    return isQueryIdle ? this.fileAt(normalPath(url)) : undefined
   }
 
   /** Whether this looks like a file of another version. */
   resembles(url: string): boolean {
+    this.#folders ??= new Set(this.files.map(file => folderOf(file.url)))
     return !!extensionOf(url) && this.#folders.has(folderOf(url))
   }
 

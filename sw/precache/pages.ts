@@ -2,6 +2,7 @@ import type { RouteContext } from '../routing/match.js'
 import type { Routed } from '../routing/router.js'
 import type { AppShell } from './app-shell.js'
 import type { Manifest } from './manifest.js'
+import { normalPath, normalUrl } from './urls.js'
 import type { Redirects } from './versions.js'
 
 /** What the precache has that might answer a navigation. */
@@ -18,9 +19,14 @@ export interface NavigationDecision {
   isServerFirst: boolean
   /** It answers with a redirect, and not with a page. */
   redirectTo?: string
+  /** The install could not tell what the server does with this page, so it is asked as for a reload. */
+  isInDoubt?: boolean
 }
 
-const withoutQuery = (url: URL) => url.origin + url.pathname
+function seenTargetOf(url: URL, redirects: Redirects): string | null | undefined {
+  const path = normalPath(url)
+  return Object.entries(redirects).find(([from]) => normalUrl(from) === path)?.[1]
+}
 
 /** Decides which navigations the precache answers, and with what. */
 export class Pages {
@@ -50,7 +56,7 @@ export class Pages {
       const folder = this.#manifest.folderAt(url)
       const shell = this.#shellFor({ request, url })
       // The home page need not be a file: the server may redirect it to one.
-      const isHome = this.#manifest.hasPages && withoutQuery(url) === self.registration.scope
+      const isHome = this.#manifest.hasPages && normalPath(url) === normalPath(self.registration.scope)
       if (page || folder || shell || isHome) return { page, folder, shell }
     } catch (error) {
       this.#report(error, url.href)
@@ -58,7 +64,8 @@ export class Pages {
   }
 
   decide(routed: Routed, { page, folder, shell }: PageCandidates, redirects: Redirects): NavigationDecision {
-    const seenTarget = redirects[withoutQuery(routed.url)]
+    const seenTarget = seenTargetOf(routed.url, redirects)
+    if (page && seenTarget === null) return { isServerFirst: false, isInDoubt: true }
     const folderTarget = page ? undefined : folder
     // A redirect may depend on who asks, so the server has the first word on it.
     if (seenTarget !== undefined || folderTarget) {
@@ -73,13 +80,14 @@ export class Pages {
   #shellFor(context: RouteContext): PageCandidates['shell'] {
     const when = this.#shell?.serves(context) ?? 'never'
     if (when === 'never') return
-    return { url: new URL(this.#shell!.url, location.href).href, isInstant: when === 'instantly' }
+    const url = this.#manifest.fileAt(normalUrl(new URL(this.#shell!.url, location.href)))!
+    return { url, isInstant: when === 'instantly' }
   }
 
   /** Whether a navigation that is sent on to `href` would get a page without the network. */
   #hasPageAt(request: Request, href: string, redirects: Redirects): boolean {
     const url = new URL(href)
-    if (!href.startsWith(self.registration.scope) || redirects[withoutQuery(url)]) return false
+    if (!href.startsWith(self.registration.scope) || seenTargetOf(url, redirects)) return false
     const { page, folder, shell } = this.candidatesFor({ request, url }) ?? {}
     if (page) return true
     // A folder's URL would be sent back to where this navigation came from.

@@ -1,82 +1,65 @@
-import { NetworkError } from '../../common/errors.js'
-import { within } from '../../common/waiting.js'
+import { isUnreachable } from '../network/refusal.js'
 import type { Answer } from '../pipeline/answer.js'
 import type { Call, NextStage, Stage } from '../pipeline/call.js'
 import type { Routed } from '../routing/router.js'
-import { answerWithFile, answerWithRedirect } from './answers.js'
+import { answerWithFile } from './answers.js'
 import type { Manifest } from './manifest.js'
-import type { PageCandidates, Pages } from './pages.js'
+import type { Navigations } from './navigations.js'
 import type { PrecacheStorage } from './storage.js'
+import { normalUrl } from './urls.js'
 
-/** Answers with the app's own files, ahead of any route, and with its shell when the network fails a navigation. */
+/** Answers with the app's own files, ahead of any route. Each tab gets those of the version that it runs. */
 export class PrecacheStage {
   readonly #manifest: Manifest
   readonly #storage: PrecacheStorage
-  readonly #pages: Pages
+  readonly #navigations: Navigations
 
-  constructor(manifest: Manifest, storage: PrecacheStorage, pages: Pages) {
+  constructor(manifest: Manifest, storage: PrecacheStorage, navigations: Navigations) {
     this.#manifest = manifest
     this.#storage = storage
-    this.#pages = pages
+    this.#navigations = navigations
   }
 
-  /** Whether the stage may answer a fetch event. */
+  /** Whether the stage may answer a fetch event. In a worker's first moments that needs a guess. */
   wants({ request, url }: Routed): boolean {
     if (request.method !== 'GET') return false
-    if (request.mode === 'navigate') return this.#pages.candidatesFor({ request, url }) !== undefined
-    return this.#storage.mayHold(this.#manifest.fileUrlOf(url), request.destination === 'script')
+    if (request.mode === 'navigate') return this.#navigations.wants({ request, url })
+    const name = this.#manifest.nameOf(url)
+    if (this.#manifest.fileAt(name) ?? this.#manifest.standInFor(request, url)) return true
+    if (this.#storage.others) return this.#storage.hasOther(name)
+    const isOwnScript = request.destination === 'script' && url.origin === location.origin
+    return isOwnScript || this.#manifest.resembles(name)
   }
 
   readonly run: Stage = (call, next) => {
     const { request, event } = call
     if (request.method !== 'GET') return next(call)
-    if (request.mode === 'navigate') {
-      const candidates = this.#pages.candidatesFor(call)
-      return candidates ? this.#navigate(call, next, candidates) : next(call)
-    }
-    // Just after a start, `find` waits for the list of older versions' files. A fetch event goes by the guess.
-    if (event && !this.wants(call)) return next(call)
-    return this.#serve(call, this.#manifest.fileUrlOf(call.url), 'precached').then(
-      answer => answer ?? next(call),
-    )
+    if (request.mode === 'navigate') return this.#navigations.answer(call, next)
+    // Just after a start, `#find` waits for the versions' records. A fetch event goes by the guess.
+    return event && !this.wants(call) ? next(call) : this.#answer(call, next)
   }
 
-  async #navigate(call: Call, next: NextStage, candidates: PageCandidates): Promise<Answer> {
-    const redirects = await this.#storage.redirects()
-    const { isServerFirst, redirectTo } = this.#pages.decide(call, candidates, redirects)
-    const answerOffline = async () => {
-      return redirectTo ? answerWithRedirect(redirectTo, call.url) : this.#servePage(call, candidates)
-    }
-    if (!isServerFirst) return (await answerOffline()) ?? next(call)
-
-    const online = next(call)
-    const answer = await this.#unlessOffline(call, online)
-    // With nothing to take its place, the server's answer or failure stands, however late.
-    return answer ?? (await answerOffline()) ?? online
-  }
-
-  /** The server's answer, or nothing if that fails or takes longer than the shell's `timeoutMs`. */
-  async #unlessOffline(call: Call, online: Promise<Answer>): Promise<Answer | undefined> {
-    const { timeoutMs } = this.#pages
+  async #answer(call: Call, next: NextStage): Promise<Answer> {
+    const file = await this.#find(call, this.#manifest.nameOf(call.url))
+    if (file) return answerWithFile(call, file)
     try {
-      return await (timeoutMs === undefined ? online : within(online, timeoutMs))
+      return await next(call)
     } catch (error) {
-      // The shell would hide it.
-      if (!(error instanceof NetworkError)) call.trace.fault(error)
+      const standInUrl = isUnreachable(error) && this.#manifest.standInFor(call.request, call.url)
+      const standIn = standInUrl && (await this.#find(call, normalUrl(standInUrl)))
+      if (!standIn) throw error
+      return answerWithFile(call, standIn, 'the network failed; precached under another URL')
     }
   }
 
-  async #servePage(call: Call, { page, shell }: PageCandidates): Promise<Answer | undefined> {
-    const answer = page ? await this.#serve(call, page, 'precached') : undefined
-    if (answer || !shell) return answer
-    return this.#serve(call, shell.url, 'the app shell')
-  }
-
-  async #serve(call: Call, url: string, reason: string): Promise<Answer | undefined> {
-    const file = await this.#storage.find(url)
-    if (!file) return
-    call.trace.start()
-    call.trace.report('cacheHit', reason)
-    return answerWithFile(call, file, reason)
+  async #find({ clientId, event }: Call, name: string): Promise<Response | undefined> {
+    const storage = this.#storage
+    if (!storage.others) await storage.loading
+    const isInOther = storage.hasOther(name)
+    const held = isInOther && (await storage.readHeld(name, clientId, event))
+    if (held) return held
+    const ownUrl = this.#manifest.fileAt(name)
+    if (ownUrl) return storage.readOwn(ownUrl)
+    if (isInOther) return storage.readForeign(name, clientId)
   }
 }

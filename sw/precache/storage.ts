@@ -1,85 +1,104 @@
 import { within } from '../../common/waiting.js'
-import type { Manifest } from './manifest.js'
-import type { InstallRecord, Redirects, Versions } from './versions.js'
+import { latestFirst } from './retention.js'
+import { normalUrl } from './urls.js'
+import type { InstallRecord, Version, Versions } from './versions.js'
 
 /** Storage that stalls must not hang a request. Offline the wait is worth more, so it is a long one. */
 const TIMEOUT_MS = 5000
 
-/** Finds precached files: this version's, and for tabs that still run another version, that one's. */
+interface OtherVersion extends Version {
+  /** The stored URL of each file, by its normal URL. */
+  files: Map<string, string>
+}
+
+/** Reads precached files, and knows which version each client is to get them from. No method rejects. */
 export class PrecacheStorage {
-  /** Called when a file of this version has gone from storage. */
-  onLoss: (() => void) | undefined
-  readonly #manifest: Manifest
+  /** Absent until the records have been read. */
+  others: OtherVersion[] | undefined
+  ownRecord: InstallRecord | undefined
+  loading!: Promise<void>
   readonly #versions: Versions
   readonly #report: (error: unknown, url?: string) => void
-  /** The cache of each URL that other versions have. Absent until that has been read. */
-  #others: Map<string, string> | undefined
-  #loadingOthers!: Promise<void>
-  #ownRecord: Promise<InstallRecord | undefined> | undefined
 
-  constructor(manifest: Manifest, versions: Versions, report: (error: unknown, url?: string) => void) {
-    this.#manifest = manifest
+  constructor(versions: Versions, report: (error: unknown, url?: string) => void) {
     this.#versions = versions
     this.#report = report
-    this.reload()
+    void this.reload()
   }
 
   /** Reads again which versions there are. */
-  reload(): void {
-    this.#ownRecord = undefined
-    const loading = this.#readOthers().then(others => {
-      const isLatest = loading === this.#loadingOthers
-      if (isLatest) this.#others = others
+  reload(): Promise<void> {
+    const loading: Promise<void> = this.orNothing(this.#versions.readAll()).then(all => {
+      if (loading !== this.loading) return this.loading
+      const isOwn = ({ cacheName }: Version) => cacheName === this.#versions.own
+      this.ownRecord = all?.find(isOwn)?.record
+      this.others = (all ?? []).filter(version => !isOwn(version)).map(withFiles)
     })
-    this.#loadingOthers = loading
+    this.loading = loading
+    return loading
   }
 
-  /** A fetch event must be taken or left at once, which in a worker's first moments needs a guess. */
-  mayHold(url: string, isScript: boolean): boolean {
-    if (this.#manifest.files.has(url)) return true
-    if (this.#others) return this.#others.has(url)
-    const isOwnScript = isScript && url.startsWith(`${location.origin}/`)
-    return isOwnScript || this.#manifest.resembles(url)
+  /** Whether another version is known to have a file at this normal URL. */
+  hasOther(name: string): boolean {
+    return !!this.others?.some(({ files }) => files.has(name))
   }
 
-  async redirects(): Promise<Redirects> {
-    this.#ownRecord ??= this.#orNothing(this.#versions.readRecord(this.#versions.own))
-    const record = await this.#ownRecord
-    if (!record) this.#ownRecord = undefined
-    return record?.redirects ?? {}
+  readOwn(url: string): Promise<Response | undefined> {
+    return this.#read(this.#versions.own, url)
   }
 
-  /** It never rejects: a fault is reported, and counts as a miss. */
-  async find(url: string): Promise<Response | undefined> {
-    const isOwn = this.#manifest.files.has(url)
-    if (!isOwn && !this.#others) await this.#loadingOthers
-    const cacheName = isOwn ? this.#versions.own : this.#others?.get(url)
-    if (!cacheName) return
-    const response = await this.#orNothing(caches.match(url, { cacheName }), url)
-    if (isOwn && !response) this.onLoss?.()
-    return response
+  /** The file of the older version that a client runs. A web worker that it starts with the file runs that too. */
+  async readHeld(name: string, clientId: string, event?: FetchEvent): Promise<Response | undefined> {
+    // Until the take-over has been noted, all clients run the version before.
+    const isHeld = ({ record }: Version) =>
+      record?.holders?.includes(clientId) || (record?.isActive && self.registration.active)
+    const version = this.others?.find(other => isHeld(other) && other.files.has(name))
+    if (version && event?.resultingClientId) await this.#addHolder(version, event.resultingClientId)
+    return this.#readFrom(version, name)
   }
 
-  async #readOthers(): Promise<Map<string, string>> {
-    const others = new Map<string, string>()
-    const read = async () => {
-      for (const cacheName of await this.#versions.others()) {
-        const record = await this.#versions.readRecord(cacheName)
-        for (const url of record?.urls ?? []) {
-          if (!others.has(url)) others.set(url, cacheName)
-        }
-      }
-    }
-    await this.#orNothing(read())
-    return others
+  /** A file that neither this version nor the client's own has. */
+  async readForeign(name: string, clientId: string): Promise<Response | undefined> {
+    const having = this.others?.filter(({ files }) => files.has(name)) ?? []
+    if (!having.length) return
+    // A page from the server may be of the version that waits.
+    const [latest] = latestFirst(this.others!)
+    const isNewer = (latest?.record?.serial ?? 0) > (this.ownRecord?.serial ?? 0)
+    const isWaiting = isNewer && !!self.registration.waiting
+    const waiting = having.find(version => isWaiting && version === latest)
+    if (waiting) return this.#readFrom(waiting, name)
+    // Nothing tells which tab has made a `blob:` worker or an `about:blank` frame.
+    const client = await this.orNothing(self.clients.get(clientId))
+    if (client && !client.url.startsWith('http')) return this.#readFrom(having.at(-1), name)
   }
 
-  /** The work's result, or nothing if it stalls or fails. */
-  async #orNothing<T>(work: Promise<T>, url?: string): Promise<T | undefined> {
+  /** The work's result, or nothing if it stalls. A fault is reported, and gives nothing too. */
+  async orNothing<T>(work: Promise<T>, url?: string): Promise<T | undefined> {
     try {
       return await within(work, TIMEOUT_MS)
     } catch (error) {
       this.#report(error, url)
     }
   }
+
+  async #addHolder(version: Version, clientId: string): Promise<void> {
+    version.record!.holders?.push(clientId)
+    const adding = this.#versions.editRecords(({ cacheName, record }) => {
+      if (cacheName !== version.cacheName || !record?.holders) return
+      return { ...record, holders: [...record.holders, clientId] }
+    })
+    await this.orNothing(adding)
+  }
+
+  async #readFrom(version: OtherVersion | undefined, name: string): Promise<Response | undefined> {
+    return version && this.#read(version.cacheName, version.files.get(name)!)
+  }
+
+  #read(cacheName: string, url: string): Promise<Response | undefined> {
+    return this.orNothing(caches.match(url, { cacheName }), url)
+  }
+}
+
+function withFiles(version: Version): OtherVersion {
+  return { ...version, files: new Map(version.record?.urls.map(url => [normalUrl(url), url])) }
 }

@@ -43,7 +43,7 @@ export function fallbackStage({ precache }: Services): Stage {
     const found =
       typeof fallback === 'function'
         ? await fallback({ request, url })
-        : await precache?.find(new URL(fallback!, location.href).href)
+        : await precache.find?.(new URL(fallback!, location.href).href)
     if (found instanceof Response) return found
     throw new Error(`The fallback of ${name} is not precached, or is no Response`)
   }

@@ -2,7 +2,7 @@ import { asNetworkError } from '../../../common/errors.js'
 import { isWrite } from '../../../common/http.js'
 import { preloadOf } from '../../network/preload.js'
 import type { Answer } from '../answer.js'
-import type { Call, NextStage, Stage } from '../call.js'
+import type { Call, NextStage, Repeat, Stage } from '../call.js'
 import { answerUntouched } from '../make-answer.js'
 import type { Services } from '../services.js'
 
@@ -27,15 +27,22 @@ export function isUnroutedEvent({ event, strategy, request }: Call): boolean {
 }
 
 function applyRoute(call: Call, next: NextStage): Promise<Answer> {
-  if (isUnroutedEvent(call)) return fetchUntouched(call)
+  if (isUnroutedEvent(call)) return call.repeat ? navigateUntouched(call, call.repeat) : fetchUntouched(call)
   call.trace.strategy = call.strategy?.name
   // Also for a call that will not use the store: its events are for its own user alone.
   void call.user()
   return next(call)
 }
 
+/** A worker's own `fetch` is no navigation to the server: it gets `Sec-Fetch-Dest: empty`. A preload is one. */
+async function navigateUntouched(call: Call, repeat: Repeat): Promise<Answer> {
+  const preloaded = await preloadOf(call.event!)
+  const response = preloaded ?? (await repeat.preloaded())
+  return response ? answerUntouched(response) : fetchUntouched(call)
+}
+
 /** Does what the browser would have done: no interceptor runs, and no event is sent. */
-async function fetchUntouched({ request, event }: Call): Promise<Answer> {
+export async function fetchUntouched({ request, event }: Call): Promise<Answer> {
   try {
     const preloaded = request.mode === 'navigate' ? await preloadOf(event!) : undefined
     return answerUntouched(preloaded ?? (await fetch(request)))

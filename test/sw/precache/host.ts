@@ -1,9 +1,11 @@
+import type { IncomingMessage } from 'node:http'
 import { extname } from 'node:path'
 import { App } from '../../support/app/app.js'
 import { untilControlled } from '../../support/app/control.js'
 import { Site } from '../../support/app/site.js'
 import { test as base, waitFor } from '../../support/fixtures.js'
 import type { Origin } from '../../support/server/origin.js'
+import { toHandler, type Reply } from '../../support/server/reply.js'
 import type { Built } from '../../vite-plugin/project.js'
 
 const TYPES: Record<string, string> = {
@@ -17,6 +19,10 @@ const TYPES: Record<string, string> = {
 
 /** A static host for single-page apps: it answers what it does not have with `index.html` and a 200. */
 export class Host {
+  /** More headers for a file. */
+  headersOf: (file: string) => Record<string, string> = () => ({})
+  /** Stands in front of the host, and answers the requests for which it returns a reply. */
+  proxy: (request: IncomingMessage) => Reply | false | undefined = () => undefined
   #built: Built = new Map()
   #base = '/'
 
@@ -24,7 +30,9 @@ export class Host {
     readonly origin: Origin,
     readonly site: Site,
   ) {
-    origin.on(/^/, (request, response) => {
+    origin.on(/^/, (request, response, logged) => {
+      const reply = this.proxy(request)
+      if (reply) return toHandler(reply)(request, response, logged)
       const path = decodeURIComponent(new URL(request.url!, origin.url).pathname)
       const name = path.slice(this.#base.length).replace(/(^|\/)$/, '$1index.html')
       const file = this.#built.has(name) ? name : 'index.html'
@@ -33,6 +41,7 @@ export class Host {
       response.writeHead(200, {
         'content-type': TYPES[extname(file)] ?? 'text/plain',
         'cache-control': 'no-store',
+        ...this.headersOf(file),
       })
       response.end(this.#built.get(file))
     })

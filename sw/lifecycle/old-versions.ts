@@ -1,0 +1,77 @@
+import { sleep } from '../../common/waiting.js'
+import { afterTakeOver, unneeded } from '../precache/retention.js'
+import type { PrecacheStorage } from '../precache/storage.js'
+import type { Versions } from '../precache/versions.js'
+
+/** The page that a navigation replaces counts as open for a moment longer. */
+export const CLEAN_UP_AFTER_MS = 1000
+
+/** Notes which tabs run which precached version, and deletes the versions that none needs. Every worker has one. */
+export class OldVersions {
+  readonly #versions: Versions
+  readonly #storage: PrecacheStorage
+  #takingOver: Promise<void> | undefined
+
+  constructor(versions: Versions, storage: PrecacheStorage) {
+    this.#versions = versions
+    this.#storage = storage
+    self.addEventListener('install', event => {
+      const { installing, active } = self.registration
+      // What a registration that has been removed left behind is no open tab's version.
+      if (installing && !active) event.waitUntil(this.#noteHolders([]))
+    })
+    self.addEventListener('activate', event => event.waitUntil(this.#takeOver()))
+  }
+
+  /** For a navigation, which only the active worker gets. It may have been stopped while it took over. */
+  async whenTakenOver(): Promise<void> {
+    if (!this.#storage.others) await this.#storage.loading
+    if (this.#storage.others!.some(({ record }) => record?.isActive)) await this.#takeOver()
+  }
+
+  async afterNavigation(): Promise<void> {
+    await this.whenTakenOver()
+    if (!this.#storage.others!.length) return
+    // While an event lasts the worker cannot be replaced.
+    if (!self.registration.waiting) await sleep(CLEAN_UP_AFTER_MS)
+    await this.prune()
+  }
+
+  /** What a failed install has left stays for the next one to resume from, unless `withUnfinished` is set. */
+  async prune({ withUnfinished = false } = {}): Promise<void> {
+    const deleting = this.#versions.delete(async () => {
+      const { installing, waiting, active } = self.registration
+      const newWorkers = [installing, waiting, active?.state === 'activating'].filter(Boolean).length
+      const all = await this.#versions.readAll()
+      const unfinished = all.filter(({ record }) => withUnfinished && !record)
+      return [...unneeded(all, await openClients(), newWorkers), ...unfinished]
+    })
+    await this.#storage.orNothing(deleting)
+    await this.#storage.reload()
+  }
+
+  #takeOver(): Promise<void> {
+    const takeOver = async () => {
+      await this.#storage.reload()
+      if (!this.#storage.ownRecord && !this.#storage.others!.length) return
+      await this.#noteHolders(await openClients())
+      await this.prune({ withUnfinished: true })
+    }
+    this.#takingOver ??= takeOver()
+    return this.#takingOver
+  }
+
+  async #noteHolders(open: string[]): Promise<void> {
+    const versions = this.#versions
+    await this.#storage.orNothing(
+      versions.editRecords((version, all) => afterTakeOver(version, all, versions.own, open)),
+    )
+  }
+}
+
+async function openClients(): Promise<string[]> {
+  const clients = await self.clients.matchAll({ type: 'all', includeUncontrolled: true })
+  const isInScope = (url: string) => url.startsWith(self.registration.scope) || !url.startsWith('http')
+  // Firefox lists service workers too, this one among them.
+  return clients.filter(({ url }) => isInScope(url) && url !== location.href).map(({ id }) => id)
+}
