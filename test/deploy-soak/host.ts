@@ -26,6 +26,8 @@ export class Host {
   isOnline = true
   /** How often the browser has asked for the worker's script. */
   updateChecks = 0
+  /** The builds that the browser could install when it asked, the latest last. */
+  readonly offered: Build[] = []
   readonly #origin: Origin
 
   constructor(origin: Origin, first: Build) {
@@ -33,7 +35,7 @@ export class Host {
     this.deployment = { files: first, worker: first, headers: 1 }
     origin.on(/^/, (request, response, logged) => {
       const { pathname } = new URL(logged.url, origin.url)
-      if (pathname === '/sw.js') this.updateChecks++
+      if (pathname === '/sw.js') this.#noteUpdateCheck()
       const reply = this.proxy.answer(logged.method, pathname) ?? this.#answer(pathname)
       return toHandler(reply)(request, response, logged)
     })
@@ -51,6 +53,13 @@ export class Host {
     await act()
     await this.#origin.start()
     this.isOnline = true
+  }
+
+  #noteUpdateCheck(): void {
+    this.updateChecks++
+    const { worker } = this.deployment
+    const canInstall = this.isInstallable && this.proxy.isSignedIn
+    if (canInstall && worker !== this.offered.at(-1)) this.offered.push(worker)
   }
 
   #answer(path: string): FixedReply {

@@ -89,4 +89,7 @@ export function submitSignIn(): void {
   setTimeout(() => document.forms.namedItem('signIn')!.submit())
 }
 
-export const hasNextPageLoaded = () => !self.isLeaving && document.readyState === 'complete'
+export function hasNextPageLoaded(): boolean {
+  // Firefox shows a blank page for a moment when the next one loads in another process.
+  return !self.isLeaving && location.href !== 'about:blank' && document.readyState === 'complete'
+}

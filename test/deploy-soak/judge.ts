@@ -46,7 +46,7 @@ export class Judge {
     if (failed.length) this.#journal.violation('lazyFiles', `${name} of ${build!.name} failed on ${failed}`)
   }
 
-  /** Judges the answers to requests for files that neither the tab's version nor the host has. */
+  /** Judges the answers to requests for files that only older versions have. */
   olderFiles({ name, build }: Tab, stamps: Stamps): void {
     const given = this.#foreignFiles(build!, stamps)
     if (given.length) this.#journal.violation('nothingOlder', `${name} of ${build!.name} was given ${given}`)

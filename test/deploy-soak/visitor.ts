@@ -137,7 +137,10 @@ export class Visitor {
 
   async #askForOlderFiles(tab: Tab): Promise<void> {
     const { host, judge, journal } = this.#parts
-    const isGone = (path: string) => !tab.build!.files.has(path) && !host.deployment.files.files.has(path)
+    // A waiting version is a newer one, even after a rollback. It is the last but one while the last installs.
+    const mayWait = (await tab.run(inPage.countNewWorkers)) ? host.offered.slice(-2) : []
+    const notOlder = [tab.build!, host.deployment.files, ...mayWait]
+    const isGone = (path: string) => !notOlder.some(({ files }) => files.has(path))
     const versions = [...this.#seen, ...this.tabsWithApp.map(({ build }) => build!)]
     const goneFiles = versions.flatMap(({ files }) => {
       return [...files.values()].findLast(({ path, isLazy }) => isLazy && isGone(path)) ?? []
