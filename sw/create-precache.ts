@@ -79,7 +79,7 @@ export function precache(options: PrecacheOptions = {}): Precache {
     const storage = new PrecacheStorage(versions, report)
     const oldVersions = new OldVersions(versions, storage)
     const updates = new Updates({ manifest, versions, storage, oldVersions, emitter, concurrency })
-    const repairs = new Repairs({ manifest, cacheName: versions.own, refill: () => updates.refill(), report })
+    const repairs = new Repairs({ manifest, versions, refill: () => updates.refill(), report })
     const pages = new Pages(manifest, shell, report)
     const signIn = new SignInNote(versions.own)
     const navigations = new Navigations({ pages, storage, signIn, repairs, oldVersions })

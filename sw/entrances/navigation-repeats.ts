@@ -15,7 +15,7 @@ interface Expected {
  */
 export class NavigationRepeats {
   readonly #preload: NavigationPreload
-  /** By `resultingClientId` and URL. */
+  /** By URL. Another tab's navigation may be taken for the repeat, which does no harm. */
   readonly #expected = new Map<string, Expected>()
 
   constructor(preload: NavigationPreload) {
@@ -24,8 +24,8 @@ export class NavigationRepeats {
 
   /** How the navigation can be repeated. `undefined` if it is a repeat that is to be left to the browser. */
   receive(event: FetchEvent): Repeat | undefined {
-    const expected = this.#expected.get(keyOf(event))
-    this.#expected.delete(keyOf(event))
+    const expected = this.#expected.get(event.request.url)
+    this.#expected.delete(event.request.url)
     expected?.arrive()
     if (expected?.isLeftToBrowser) return
     return {
@@ -38,21 +38,19 @@ export class NavigationRepeats {
   }
 
   #redirect(event: FetchEvent, isLeftToBrowser: boolean, afterwards?: () => Promise<void>): Response {
-    const key = keyOf(event)
+    const { url } = event.request
     const arrived = new Promise<void>(arrive => {
       const expected = { isLeftToBrowser, arrive }
-      this.#expected.set(key, expected)
+      this.#expected.set(url, expected)
       setTimeout(() => {
-        if (this.#expected.get(key) === expected) this.#expected.delete(key)
+        if (this.#expected.get(url) === expected) this.#expected.delete(url)
         arrive()
       }, KEEP_MS)
     })
     if (afterwards) event.waitUntil(arrived.then(afterwards))
-    return Response.redirect(event.request.url, 307)
+    return Response.redirect(url, 307)
   }
 }
-
-const keyOf = ({ resultingClientId, request }: FetchEvent): string => `${resultingClientId} ${request.url}`
 
 /** A redirect costs `history.state` and the scroll position: on Back and Forward, and in Firefox on a reload too. */
 function keepsState({ cache }: Request): boolean {

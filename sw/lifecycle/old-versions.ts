@@ -31,7 +31,7 @@ export class OldVersions {
 
   async afterNavigation(): Promise<void> {
     await this.whenTakenOver()
-    if (!this.#storage.others!.length) return
+    if (this.#hasNoVersions) return
     // While an event lasts the worker cannot be replaced.
     if (!self.registration.waiting) await sleep(CLEAN_UP_AFTER_MS)
     await this.prune()
@@ -41,7 +41,7 @@ export class OldVersions {
   async prune({ withUnfinished = false } = {}): Promise<void> {
     const deleting = this.#versions.delete(async () => {
       const { installing, waiting, active } = self.registration
-      const newWorkers = [installing, waiting, active?.state === 'activating'].filter(Boolean).length
+      const newWorkers = [installing, waiting, active && active.state !== 'activated'].filter(Boolean).length
       const all = await this.#versions.readAll()
       const unfinished = all.filter(({ record }) => withUnfinished && !record)
       return [...unneeded(all, await openClients(), newWorkers), ...unfinished]
@@ -50,12 +50,17 @@ export class OldVersions {
     await this.#storage.reload()
   }
 
+  get #hasNoVersions(): boolean {
+    return !this.#storage.ownRecord && !this.#storage.others?.length
+  }
+
   #takeOver(): Promise<void> {
     const takeOver = async () => {
       await this.#storage.reload()
-      if (!this.#storage.ownRecord && !this.#storage.others!.length) return
-      await this.#noteHolders(await openClients())
+      if (this.#hasNoVersions) return
+      await this.#noteHolders((await this.#storage.orNothing(openClients())) ?? [])
       await this.prune({ withUnfinished: true })
+      this.#storage.hasTakenOver = true
     }
     this.#takingOver ??= takeOver()
     return this.#takingOver

@@ -5,11 +5,12 @@ import { policyOf } from '../precache/headers.js'
 import type { Manifest } from '../precache/manifest.js'
 import { hasNewPolicy, withHeadersOf, type OwnPage } from '../precache/server-page.js'
 import { extensionOf } from '../precache/urls.js'
+import type { Versions } from '../precache/versions.js'
 import { CLEAN_UP_AFTER_MS } from './old-versions.js'
 
 interface Parts {
   manifest: Manifest
-  cacheName: string
+  versions: Versions
   /** Stores what the active version lacks, and renews its headers if they have changed. */
   refill: () => Promise<void>
   report: (error: unknown) => void
@@ -40,7 +41,7 @@ export class Repairs {
   async adoptHeaders(response: Response, own: OwnPage, isOwnUrl: boolean): Promise<void> {
     if (hasNewPolicy(response, own)) await this.#refillOnceFor(policyOf(response))
     if (!isOwnUrl) return
-    const cache = await caches.open(this.#parts.cacheName)
+    const cache = await caches.open(this.#parts.versions.own)
     await cache.put(own.url, withHeadersOf(response, own))
   }
 
@@ -56,8 +57,12 @@ export class Repairs {
   }
 
   async #check(): Promise<void> {
+    const { own } = this.#parts.versions
+    const hadCache = await caches.has(own)
     // The page loads first, unless the wait would hold up an update.
     if (!self.registration.waiting) await sleep(CLEAN_UP_AFTER_MS)
+    // The page may have called `uninstall`.
+    if (hadCache && !(await caches.has(own))) return
     const lost = await this.#lostUrls()
     if (self.registration.installing) return
     try {
@@ -71,7 +76,8 @@ export class Repairs {
   }
 
   async #lostUrls(): Promise<string[]> {
-    const copies = await Copies.of(this.#parts.cacheName)
-    return this.#parts.manifest.files.map(({ url }) => url).filter(url => !copies.has(url))
+    const { manifest, versions } = this.#parts
+    const copies = await Copies.of(versions.own)
+    return [versions.recordUrl, ...manifest.files.map(({ url }) => url)].filter(url => !copies.has(url))
   }
 }

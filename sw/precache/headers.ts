@@ -6,7 +6,7 @@ export const LOCATION = 'freshet-location'
 /** They describe the transfer, or would keep a static route from finding the file. */
 const DROPPED = ['content-encoding', 'transfer-encoding', 'vary', 'age', 'server-timing']
 /** They change what the browser lets a file do. Many others differ from one response to the next. */
-const POLICY = /^(cross-origin-|access-control-|origin-agent|x-frame-|x-content-type-)|-policy/
+const POLICY = /^(cross-origin-|access-control-|origin-agent|x-frame-|x-content-type-)|-policy$/
 /** The browser refuses these kinds of file under any other type. */
 const TYPES: Record<string, RegExp | undefined> = { js: /script/, mjs: /script/, css: /css/, wasm: /wasm/ }
 
@@ -14,8 +14,10 @@ export const isHtml = ({ headers }: Response): boolean =>
   /^text\/html/i.test(headers.get('content-type') ?? '')
 
 /** The same for two responses that the browser would treat alike. */
-export const policyOf = ({ headers }: Response): string =>
-  [...headers].filter(([name]) => POLICY.test(name)).join()
+export function policyOf({ headers }: Response): string {
+  const policies = [...headers].filter(([name]) => POLICY.test(name))
+  return policies.join().replace(/'nonce-.*?'/g, '')
+}
 
 export const hasWrongType = (url: string, { headers }: Response): boolean =>
   TYPES[extensionOf(url) ?? '']?.test(headers.get('content-type') ?? '') === false

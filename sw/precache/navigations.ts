@@ -101,7 +101,7 @@ export class Navigations {
     const own = repairs.isBroken ? undefined : await this.#readOwnPage(navigation)
     if (!own) return answer
     // A sign-in page may have a URL that `instant` matches.
-    const isAppUrl = !!page || !(isServerFirst || isSigningIn)
+    const isAppUrl = !isServerFirst && (!!page || !isSigningIn)
     const serverPage = await (isAppUrl ? compareWithPage : compareWithShell)(response, own)
     if (serverPage === 'another page') return answer
     if (serverPage === 'a sign-in page') return this.#sendToSignIn(navigation, answer)
@@ -114,6 +114,8 @@ export class Navigations {
       await adopting
     }
     discard(response)
+    // The server has not redirected this time.
+    if (navigation.redirectTo) return this.#answerOffline({ ...navigation, redirectTo: undefined })
   }
 
   async #sendToSignIn({ call, redirectTo }: Navigation, answer: Answer): Promise<Answer> {

@@ -4,6 +4,7 @@ import type { ResponseHead } from '../../common/protocol.js'
 
 const LOADS_SCRIPT = /<script\b[^>]*\ssrc\s*=/i
 const ASKS_FOR_CREDENTIALS = /<input\b[^>]*=\s*["']?(password|SAMLRequest)\b/i
+const LANGUAGE = /^[a-z]{2}([-_]([a-z]{2}|han[st]|\d{3}))?$/i
 
 /** The browser answers these by itself, with a prompt or with credentials that it has. */
 export const isChallenge = (status: number): boolean => status === 401 || status === 407
@@ -29,7 +30,7 @@ export function isSamePage(from: URL, to: URL): boolean {
   const stemOf = ({ pathname }: URL) => pathname.replace(/(\/index)?\.html?$|\/$/, '')
   const segments = stemOf(to).split('/')
   const withoutLanguage = segments.map((segment, at) => {
-    return /^[a-z]{2}([-_]\w+)?$/.test(segment) && segments.filter((_, other) => other !== at).join('/')
+    return LANGUAGE.test(segment) && segments.filter((_, other) => other !== at).join('/')
   })
   const isSamePath = [stemOf(to), ...withoutLanguage].includes(stemOf(from))
   return isSamePath && to.origin === from.origin && to.search === from.search

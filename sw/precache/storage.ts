@@ -17,6 +17,8 @@ export class PrecacheStorage {
   others: OtherVersion[] | undefined
   ownRecord: InstallRecord | undefined
   loading!: Promise<void>
+  /** Set even if the records could not be changed to say so. */
+  hasTakenOver = false
   readonly #versions: Versions
   readonly #report: (error: unknown, url?: string) => void
 
@@ -50,8 +52,9 @@ export class PrecacheStorage {
   /** The file of the older version that a client runs. A web worker that it starts with the file runs that too. */
   async readHeld(name: string, clientId: string, event?: FetchEvent): Promise<Response | undefined> {
     // Until the take-over has been noted, all clients run the version before.
+    const isTakingOver = !this.hasTakenOver && !!self.registration.active
     const isHeld = ({ record }: Version) =>
-      record?.holders?.includes(clientId) || (record?.isActive && self.registration.active)
+      record?.holders?.includes(clientId) || (isTakingOver && record?.isActive)
     const version = this.others?.find(other => isHeld(other) && other.files.has(name))
     if (version && event?.resultingClientId) await this.#addHolder(version, event.resultingClientId)
     return this.#readFrom(version, name)

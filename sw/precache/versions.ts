@@ -27,13 +27,13 @@ export interface Version {
 export class Versions {
   /** The name of this worker's cache. A worker that precaches nothing never makes it. */
   readonly own: string
+  readonly recordUrl: string
   readonly #scope: string
-  readonly #recordUrl: string
   readonly #fillLock: string
 
   constructor(scope: string, version = '') {
     this.#scope = scope
-    this.#recordUrl = `${scope}?freshet-receipt`
+    this.recordUrl = `${scope}?freshet-receipt`
     this.#fillLock = nameOf(scope, 'precache')
     this.own = nameOf(scope, PREFIX + version)
   }
@@ -54,7 +54,7 @@ export class Versions {
         const record = edit(version, all)
         if (!record) continue
         const cache = await caches.open(version.cacheName)
-        await cache.put(this.#recordUrl, new Response(JSON.stringify(record)))
+        await cache.put(this.recordUrl, new Response(JSON.stringify(record)))
       }
     })
   }
@@ -74,7 +74,7 @@ export class Versions {
   }
 
   async #readRecord(cacheName: string): Promise<InstallRecord | undefined> {
-    const response = await caches.match(this.#recordUrl, { cacheName })
+    const response = await caches.match(this.recordUrl, { cacheName })
     return response && parseRecord(response)
   }
 }

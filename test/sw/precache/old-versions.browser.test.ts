@@ -136,7 +136,7 @@ test('what a removed registration has left serves no tab', async ({ host }) => {
 
 test('a lost script is stored again after a navigation, each time', async ({ host }) => {
   const app = await host.visit(await plainRelease('1'))
-  for (const url of ['/lazy.js', '/main.js']) {
+  for (const url of ['/lazy.js', '/main.js', '/?freshet-receipt']) {
     await lose(app, url)
     await expect
       .poll(async () => (await app.reload(), app.run(async url => !!(await caches.match(url)), url)))

@@ -79,6 +79,8 @@ test('a reload of a route that the page has pushed reaches the sign-in', async (
   const app = await host.visit(await plainRelease('1', INSTANT))
   await app.run(() => history.pushState(null, '', '/todos/7#notes'))
   host.proxy = toSignIn
+  // WebKit marks no reload, and lists a page under the URL that it was loaded from.
+  if (engine === 'webkit') await app.reload()
   await app.reload()
   expect(await textIn(app)).toBe('Sign in')
 })
@@ -160,4 +162,18 @@ test('an install while signed out does not note the sign-in page as the home pag
   await origin.stop()
   await app.goto('/')
   expect([await pathIn(app), await runningIn(app)]).toEqual(['/', '2 2'])
+})
+
+test('a home page that redirected at install shows what the server now has for this user', async ({
+  host,
+}) => {
+  host.proxy = ({ url }) => url === '/' && redirect('/en/')
+  const app = await host.visit(await plainRelease('1'))
+  host.proxy = ({ url }) => url === '/' && html('Dashboard<script src="/main.js"></script>')
+  await app.goto('/')
+  expect(await textIn(app)).toBe('Dashboard')
+  host.proxy = () => undefined
+  host.deploy(await plainRelease('2'))
+  await app.goto('/')
+  expect([await pathIn(app), await runningIn(app)]).toEqual(['/', '1 1'])
 })
