@@ -119,6 +119,11 @@ export interface FreshetEvents {
   precacheProgress: PrecacheProgressEvent
   /** A new worker could not precache a file. The one before it goes on serving. */
   installFailed: InstallFailedEvent
+  /**
+   * The worker at `url` failed to start, install or answer. `reason` is the error that the client logs, with what
+   * to do. A listener that comes later hears the latest one too, until a new worker has installed.
+   */
+  workerFailed: BaseEvent<'workerFailed'>
 }
 
 export type EventType = keyof FreshetEvents
@@ -141,6 +146,7 @@ const EVENT_TYPES: Record<EventType, true> = {
   updateApplied: true,
   precacheProgress: true,
   installFailed: true,
+  workerFailed: true,
 }
 
 export const eventTypes = Object.keys(EVENT_TYPES) as EventType[]

@@ -8,8 +8,10 @@ import type { Dispatcher } from './calls/dispatcher.js'
 import { checkRequiredInterceptors, intercept } from './calls/intercept.js'
 import { createCache, type ClientCache } from './client-cache.js'
 import { createInspector, type ClientInspector } from './client-inspector.js'
+import { FailureLog } from './failures/failure-log.js'
+import { WorkerWatch } from './failures/worker-watch.js'
 import { Link, type LinkState } from './link/link.js'
-import type { WorkerLocation } from './link/registration.js'
+import { locationRules, type WorkerLocation } from './link/worker-location.js'
 import { Partition } from './partition.js'
 import { Subscriptions } from './subscriptions.js'
 import type { Attempt } from './transport/attempt.js'
@@ -57,9 +59,7 @@ export interface Client extends Updates {
 export function createClient(options: ClientOptions = {}): Client {
   const someInterceptors = rules.aListOf(rules.aFunction)
   rules.checkOptions('createClient', options, {
-    workerUrl: rules.aUrl,
-    workerType: rules.oneOf('classic', 'module'),
-    scope: rules.aUrl,
+    ...locationRules,
     ...updateRules,
     linkTimeoutMs: rules.aDuration,
     interceptors: someInterceptors,
@@ -68,9 +68,10 @@ export function createClient(options: ClientOptions = {}): Client {
   const { linkTimeoutMs = 3000, dispatcher } = options
   const interceptors = [...(options.interceptors ?? [])]
   if (dispatcher) interceptors.unshift(dispatcher.intercept)
-  const link = new Link(options, linkTimeoutMs)
-  const subscriptions = new Subscriptions(link)
-  const partition = new Partition(link, options, linkTimeoutMs)
+  const failures = new FailureLog(failure => subscriptions.setSticky('workerFailed', failure))
+  const link = new Link(options, linkTimeoutMs, new WorkerWatch(failures, linkTimeoutMs))
+  const subscriptions: Subscriptions = new Subscriptions(link)
+  const partition = new Partition(link, linkTimeoutMs)
   const transport = new Transport(link, subscriptions, partition)
   const idPrefix = Math.random().toString(36).slice(2, 10)
   let callCount = 0
@@ -117,7 +118,7 @@ export function createClient(options: ClientOptions = {}): Client {
       rules.checkOptions('client.setPartition', options, { erase: rules.aBoolean })
       return partition.set(name, !!options.erase)
     },
-    ...createUpdates(link, subscriptions, options),
+    ...createUpdates(link, subscriptions, failures, options),
     cache: createCache(link, partition),
     inspect: createInspector(link, partition),
   }

@@ -1,26 +1,23 @@
 import { discard } from '../common/discard.js'
 import type { PartitionChange, WorkerMessage } from '../common/protocol.js'
-import { rebuild } from '../common/rebuild.js'
 import { unlessAborted, whenEnded, within } from '../common/waiting.js'
 import type { Api } from './link/connection.js'
 import type { Link } from './link/link.js'
-import { scopeOf, type WorkerLocation } from './link/registration.js'
 import { confirmNoWorker } from './link/no-worker.js'
 import type { Attempt } from './transport/attempt.js'
+import { bypassCache } from './transport/bypass-cache.js'
 
 /** Passes `setPartition` on to the worker, and keeps this client from the cache until the worker has saved it. */
 export class Partition {
   /** How many times this client has set the partition. */
   changeCount = 0
   readonly #link: Link
-  readonly #location: WorkerLocation
   readonly #timeoutMs: number
   /** Set while the latest change is not known to hold. It resolves when calls have waited long enough for that. */
   #unconfirmed: Promise<unknown> | undefined
 
-  constructor(link: Link, location: WorkerLocation, timeoutMs: number) {
+  constructor(link: Link, timeoutMs: number) {
     this.#link = link
-    this.#location = location
     this.#timeoutMs = timeoutMs
   }
 
@@ -93,14 +90,16 @@ export class Partition {
     if (reply?.value) throw new Error('A later call of setPartition has overtaken this one')
     if (reply) return
     if (!link.hasEnded) throw new Error(link.failureReason)
-    if (!link.isSwitchedOff) await confirmNoWorker(this.#location, link.downReason, this.#timeoutMs)
+    if (!link.isSwitchedOff) await confirmNoWorker(link.scope, link.downReason, this.#timeoutMs)
     confirm()
   }
 
   /** Sends a copy at once, as the app may leave the page before the link to a stopped worker is up again. */
   #postToController(change: PartitionChange): void {
+    const { scope, controller } = this.#link
+    if (controller.isForeign) return
     try {
-      const message: WorkerMessage = { freshet: 'partition', scope: scopeOf(this.#location), change }
+      const message: WorkerMessage = { freshet: 'partition', scope, change }
       navigator.serviceWorker.controller?.postMessage(message)
     } catch {
       // There are no service workers here, or this one has been replaced. The link finds out which.
@@ -111,13 +110,4 @@ export class Partition {
 /** Whether the answer came from the runtime cache. */
 function isFromStore({ headers }: Response): boolean {
   return /; age=\d+; source=(cache|revalidated);/.test(headers.get('cache-status') ?? '')
-}
-
-/** The request, made so that the worker neither serves nor stores it. */
-function bypassCache(request: Request): Request {
-  // The mode `no-store` would let an `only-if-cached` request reach the network. And it would say nothing on
-  // a request with `If-Range`, to which the browser gives that mode by itself.
-  const needsHeader = request.cache === 'only-if-cached' || request.headers.has('if-range')
-  if (!needsHeader) return rebuild(request, { cache: 'no-store' })
-  return rebuild(request, { headers: [...request.headers, ['cache-control', 'no-store']] })
 }

@@ -16,10 +16,9 @@ interface Subscription {
  * each type that it wants. A worker that starts reads those locks, so nothing has to be told to it again.
  */
 export class Subscriptions {
-  /** An event that still holds, and so is repeated to each new listener. */
-  stickyEvent: FreshetEvent | undefined
   readonly #link: Link
   readonly #subscriptions = new Set<Subscription>()
+  readonly #stickyEvents = new Map<EventType, FreshetEvent | undefined>()
   /** The function that releases the lock, for each type that has one. */
   readonly #locks = new Map<EventType, () => void>()
   #channel: BroadcastChannel | undefined
@@ -48,7 +47,7 @@ export class Subscriptions {
     const subscription = { type, listener: listener as Listener }
     this.#subscriptions.add(subscription)
     this.#sync()
-    const { stickyEvent } = this
+    const stickyEvent = this.#stickyEvents.get(type)
     if (stickyEvent) {
       queueMicrotask(() => {
         if (this.#subscriptions.has(subscription)) deliver(stickyEvent, subscription)
@@ -63,6 +62,12 @@ export class Subscriptions {
   /** Hands an event to this page's listeners. */
   dispatch(event: FreshetEvent): void {
     for (const subscription of this.#subscriptions) deliver(event, subscription)
+  }
+
+  /** Dispatches an event that goes on holding, and repeats it to each new listener. `undefined` ends that. */
+  setSticky<Type extends EventType>(type: Type, event: FreshetEvents[Type] | undefined): void {
+    this.#stickyEvents.set(type, event)
+    if (event) this.dispatch(event)
   }
 
   /** Tells this page's listeners of a fault that the worker cannot report itself. */

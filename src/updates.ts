@@ -1,5 +1,8 @@
 import { aBoolean, checkOptions, type Rule } from '../common/options.js'
 import type { WorkerMessage } from '../common/protocol.js'
+import { whenEnded } from '../common/waiting.js'
+import type { FailureLog } from './failures/failure-log.js'
+import { checkForUpdate } from './failures/update-check.js'
 import type { Link } from './link/link.js'
 import { nextStateChange } from './link/state-change.js'
 import type { Subscriptions } from './subscriptions.js'
@@ -28,19 +31,22 @@ export interface Updates {
   applyUpdate(options?: { reload?: boolean }): Promise<boolean>
 }
 
-export function createUpdates(link: Link, subscriptions: Subscriptions, options: UpdateOptions): Updates {
+export function createUpdates(
+  link: Link,
+  subscriptions: Subscriptions,
+  failures: FailureLog,
+  options: UpdateOptions,
+): Updates {
   const { registration } = link
   let isApplied = false
 
   function reportState({ state, scriptURL: url }: ServiceWorker) {
     const fields = { url, time: Date.now(), reason: `a new worker is ${state}` }
     if (state === 'installed') {
-      const event = { ...fields, type: 'updateReady' } as const
-      subscriptions.stickyEvent = event
-      subscriptions.dispatch(event)
+      subscriptions.setSticky('updateReady', { ...fields, type: 'updateReady' })
     } else if (state === 'activated') {
       isApplied = true
-      subscriptions.stickyEvent = undefined
+      subscriptions.setSticky('updateReady', undefined)
       subscriptions.dispatch({ ...fields, type: 'updateApplied' })
     }
   }
@@ -49,7 +55,7 @@ export function createUpdates(link: Link, subscriptions: Subscriptions, options:
     if (!found) return
     watchUpdates(found, reportState)
     document.addEventListener('visibilitychange', () => {
-      if (!document.hidden && options.checkOnVisible !== false) void checkForUpdate(found)
+      if (!document.hidden && options.checkOnVisible !== false) void checkForUpdate(failures, found)
     })
   })
 
@@ -57,7 +63,8 @@ export function createUpdates(link: Link, subscriptions: Subscriptions, options:
     registration,
     async applyUpdate(applyOptions = {}) {
       checkOptions('client.applyUpdate', applyOptions, { reload: aBoolean })
-      const found = await registration
+      // A registration that the app has yet to make may never come.
+      const found = await Promise.race([registration, whenEnded(link.ready)])
       if (found) await activateWaitingWorker(found)
       if (isApplied && applyOptions.reload !== false) location.reload()
       return isApplied
@@ -87,14 +94,6 @@ function watchUpdates(
 function isFirstInstall(worker: ServiceWorker, { active, waiting }: ServiceWorkerRegistration): boolean {
   if (active) return false
   return !waiting || waiting === worker
-}
-
-async function checkForUpdate(registration: ServiceWorkerRegistration): Promise<void> {
-  try {
-    await registration.update()
-  } catch {
-    // The check fails whenever the device is offline. The current worker goes on, and the next check tries again.
-  }
 }
 
 async function activateWaitingWorker(registration: ServiceWorkerRegistration): Promise<void> {

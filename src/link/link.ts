@@ -1,5 +1,8 @@
+import type { WorkerWatch } from '../failures/worker-watch.js'
 import { Connection, type Api } from './connection.js'
-import { findRegistration, type WorkerLocation } from './registration.js'
+import { Controller } from './controller.js'
+import { findRegistration } from './registration.js'
+import { scopeOf, type WorkerLocation } from './worker-location.js'
 
 /** Whether calls reach the worker. If they do not, they go straight to the network. */
 export type LinkState = { linked: true } | { linked: false; reason: string }
@@ -18,6 +21,9 @@ const MAX_TRIES = 4
 export class Link {
   readonly ready: Promise<LinkState>
   readonly registration: Promise<ServiceWorkerRegistration | undefined>
+  /** The scope that the app named, if any. It is resolved once, as the page's address may change. */
+  readonly scope: string | undefined
+  readonly controller: Controller
   /** Run on each new connection before any call, to restore what the worker keeps only in memory. */
   readonly connectListeners = new Set<(api: Api) => unknown>()
   /** Why calls do not wait for the worker at present. */
@@ -28,20 +34,27 @@ export class Link {
   isSwitchedOff = false
 
   readonly #timeoutMs: number
+  readonly #watch: WorkerWatch
+  readonly #isRegisteredByApp: boolean
   #registration: ServiceWorkerRegistration | undefined
   #current: Connection | undefined
   #connecting: Promise<Connection | undefined> | undefined
   #finishConnecting: ((connection?: Connection) => void) | undefined
   #lastTime = 0
 
-  constructor(location: WorkerLocation, timeoutMs: number) {
+  constructor(location: WorkerLocation, timeoutMs: number, watch: WorkerWatch) {
+    this.scope = scopeOf(location)
+    this.controller = new Controller(this.scope)
     this.#timeoutMs = timeoutMs
+    this.#watch = watch
+    this.#isRegisteredByApp = !location.workerUrl
     this.ready = this.connect().then(connection =>
       connection ? { linked: true } : { linked: false, reason: this.downReason! },
     )
-    this.registration = findRegistration(location).then(
+    this.registration = findRegistration(location, this.scope, watch).then(
       registration => {
         this.#registration = registration
+        watch.found(registration)
         this.#tryToConnect()
         return registration
       },
@@ -124,7 +137,7 @@ export class Link {
     return new Promise(resolve => {
       const retryTimer = setInterval(() => this.#tryToConnect(), CONNECT_RETRY_MS)
       const deadline = setTimeout(() => {
-        this.downReason = `The worker did not answer within ${this.#timeoutMs} ms`
+        this.downReason = this.#explainTimeout()
         this.#finishConnecting?.()
       }, this.#timeoutMs)
       this.#finishConnecting = connection => {
@@ -136,6 +149,12 @@ export class Link {
       // Waking a worker that has just stopped for an update would hold the update back.
       if (!this.#hasJustStoppedForUpdate()) queueMicrotask(() => this.#tryToConnect())
     })
+  }
+
+  #explainTimeout(): string {
+    const isUnregistered = this.scope && this.#isRegisteredByApp && !this.#registration
+    if (isUnregistered) return `No worker is active for ${this.scope}`
+    return `The worker did not answer within ${this.#timeoutMs} ms`
   }
 
   #hasJustStoppedForUpdate(): boolean {
@@ -153,7 +172,9 @@ export class Link {
       this.#end('The worker failed to install, or was unregistered')
       return
     }
+    this.#watch.called(worker, registration)
     const connection = new Connection(worker, () => {
+      this.#watch.answered(worker)
       this.isSwitchedOff = true
       this.#end('The kill switch removed the worker')
     })
@@ -161,6 +182,7 @@ export class Link {
   }
 
   #onOpen(connection: Connection, worker: ServiceWorker): void {
+    this.#watch.answered(worker)
     if (this.#current?.isAlive || this.hasEnded || worker.state === 'redundant') {
       connection.close()
       return

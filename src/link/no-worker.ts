@@ -1,13 +1,12 @@
 import { nameOf } from '../../common/names.js'
 import { within } from '../../common/waiting.js'
-import { scopeOf, type WorkerLocation } from './registration.js'
 
 /**
  * For a change of partition that cannot be sent to a worker: rejects unless no worker can serve the earlier user's
  * answers, now or later. `reason` says why there is no link.
  */
 export async function confirmNoWorker(
-  location: WorkerLocation,
+  scope: string | undefined,
   reason: string | undefined,
   timeoutMs: number,
 ): Promise<void> {
@@ -16,7 +15,6 @@ export async function confirmNoWorker(
   }
   const container = getContainer()
   if (!container) return
-  const scope = scopeOf(location)
   const [found] = await Promise.allSettled([container.getRegistration(scope)])
   const registration = found.status === 'fulfilled' ? found.value : undefined
   if (container.controller ?? registration?.active) {

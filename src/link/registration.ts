@@ -1,27 +1,17 @@
-export interface WorkerLocation {
-  /**
-   * The worker's script, which the client registers. Leave it out if the app registers the worker itself.
-   * @example '/sw.js'
-   */
-  workerUrl?: string | URL
-  /** `'classic'` by default. */
-  workerType?: 'classic' | 'module'
-  /** The registration's scope. By default, the folder of `workerUrl`. */
-  scope?: string | URL
-}
+import { within } from '../../common/waiting.js'
+import type { WorkerWatch } from '../failures/worker-watch.js'
+import { getRegistration } from './get-registration.js'
+import { absolute, type WorkerLocation } from './worker-location.js'
 
-/** The scope that the location implies, if it names one. */
-export function scopeOf({ workerUrl, scope }: WorkerLocation): string | undefined {
-  if (scope) return new URL(scope, document.baseURI).href
-  if (workerUrl) return new URL('./', new URL(workerUrl, document.baseURI)).href
-}
+const FIRST_POLL_MS = 50
+const SLOWEST_POLL_MS = 1000
 
 /** The registration to talk to. Rejects with the reason why there can be none. */
-export async function findRegistration({
-  workerUrl,
-  workerType,
-  scope,
-}: WorkerLocation): Promise<ServiceWorkerRegistration> {
+export async function findRegistration(
+  { workerUrl, workerType }: WorkerLocation,
+  scope: string | undefined,
+  watch: WorkerWatch,
+): Promise<ServiceWorkerRegistration> {
   if (!globalThis.document || !navigator.serviceWorker || !navigator.locks) {
     throw new Error(
       globalThis.isSecureContext === false
@@ -29,16 +19,34 @@ export async function findRegistration({
         : 'service workers are not available here',
     )
   }
-  const container = navigator.serviceWorker
-  if (!workerUrl) return (await container.getRegistration(scope)) ?? container.ready
+  if (!workerUrl) return awaitRegistration(scope, watch)
 
-  const scopeUrl = scopeOf({ workerUrl, scope })!
-  const existing = container.getRegistration(scopeUrl)
-  const registered = container.register(workerUrl, { type: workerType, scope: scopeUrl })
+  const url = absolute(workerUrl)
+  const existing = getRegistration(scope)
+  // A trusted URL must reach `register` as it is.
+  const registered = navigator.serviceWorker.register(workerUrl as string, { type: workerType, scope })
+  registered.catch((error: Error) => watch.registerFailed(url, scope!, error))
   // `register` queues behind an update that is installing, and a worker that is there can serve meanwhile.
-  const activeOrRegistered = existing.then(found => {
-    const canServe = found?.scope === scopeUrl && found.active !== null
-    return canServe ? found : registered
-  })
+  const activeOrRegistered = existing.then(found => (found?.active ? found : registered))
   return Promise.race([registered, activeOrRegistered])
+}
+
+/** Waits for the app to register its worker. No event tells of that, and `ready` may give an outer scope's. */
+async function awaitRegistration(
+  scope: string | undefined,
+  watch: WorkerWatch,
+): Promise<ServiceWorkerRegistration> {
+  const existing = await getRegistration(scope)
+  if (existing) return existing
+  const ready = new Promise<ServiceWorkerRegistration>(resolve => {
+    void navigator.serviceWorker.ready.then(found => {
+      if (!scope || found.scope === scope) resolve(found)
+    })
+  })
+  for (let pollMs = FIRST_POLL_MS; ; pollMs = Math.min(pollMs * 2, SLOWEST_POLL_MS)) {
+    const found = (await within(ready, pollMs)) ?? (await getRegistration(scope))
+    if (found?.active) return found
+    // If this install fails, the app may register again.
+    if (found) watch.found(found)
+  }
 }

@@ -1,9 +1,10 @@
 import { erase, outliveWorkers } from '../../common/erase.js'
-import { aUrl, checkOptions, oneOf } from '../../common/options.js'
-import { SWITCHED_OFF } from '../../common/protocol.js'
+import { checkOptions } from '../../common/options.js'
 import { within } from '../../common/waiting.js'
-import { scopeOf, type WorkerLocation } from './registration.js'
+import { registerIdleWorker } from './idle-worker.js'
+import { newestWorker } from './newest-worker.js'
 import { nextStateChange } from './state-change.js'
+import { locationRules, scopeOf, type WorkerLocation } from './worker-location.js'
 
 /** Longer than the old worker may spend on its calls in flight. */
 const REPLACE_TIMEOUT_MS = 40_000
@@ -16,15 +17,12 @@ const READY_TIMEOUT_MS = 2000
  *
  * Stopping a worker takes its script from the server. Without that it resolves with `false`: the worker
  * is unregistered, but serves the open tabs until they go, and what it stores meanwhile needs another call.
+ * So it does under Trusted Types, if the page does not allow the policy named `freshet`.
  *
  * @example await uninstall({ workerUrl: '/sw.js' })
  */
 export async function uninstall(location: WorkerLocation = {}): Promise<boolean> {
-  checkOptions('uninstall', location, {
-    workerUrl: aUrl,
-    workerType: oneOf('classic', 'module'),
-    scope: aUrl,
-  })
+  checkOptions('uninstall', location, locationRules)
   if (!globalThis.document || !navigator.serviceWorker) return true
   const wanted = scopeOf(location)
   const found = await getRegistration(wanted)
@@ -58,21 +56,15 @@ async function tryToStop(
     const isReplaced = await within(replaceWithIdleWorker(registration, location), REPLACE_TIMEOUT_MS)
     return isReplaced ?? false
   } catch {
-    // The script could not be fetched or run. `uninstall` goes on without it, and says so by its result.
+    // The script could not be fetched, trusted or run. `uninstall` goes on without it, and says so by its result.
     return false
   }
 }
 
 /** An unregistered worker lives on in open tabs, so it is first replaced by one that `createWorker` leaves idle. */
-async function replaceWithIdleWorker(
-  registration: ServiceWorkerRegistration,
-  { workerType }: WorkerLocation,
-) {
-  const newest = () => registration.installing ?? registration.waiting ?? registration.active!
-  const url = new URL(newest().scriptURL)
-  url.searchParams.set(SWITCHED_OFF, '')
-  await navigator.serviceWorker.register(url, { scope: registration.scope, type: workerType })
-  const worker = newest()
+async function replaceWithIdleWorker(registration: ServiceWorkerRegistration, location: WorkerLocation) {
+  await registerIdleWorker(newestWorker(registration)!.scriptURL, registration.scope, location)
+  const worker = newestWorker(registration)!
   while (!['activated', 'redundant'].includes(worker.state)) await nextStateChange(worker)
   return worker.state === 'activated'
 }

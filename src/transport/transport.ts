@@ -7,6 +7,7 @@ import type { Link, Reply } from '../link/link.js'
 import type { Partition } from '../partition.js'
 import type { Subscriptions } from '../subscriptions.js'
 import type { Attempt } from './attempt.js'
+import { bypassCache } from './bypass-cache.js'
 import { withCallEvents } from './call-events.js'
 import { canPost, toPostedCall } from './posted-call.js'
 import { post, type AbandonedBodies } from './posted.js'
@@ -75,7 +76,16 @@ export class Transport {
     )
   }
 
-  async #sendFromPage({ request, signal, upload }: Attempt): Promise<Response> {
+  async #sendFromPage(attempt: Attempt): Promise<Response> {
+    const { signal, upload } = attempt
+    let { request } = attempt
+    if (!isWrite(request.method)) {
+      const { controller } = this.#link
+      // A `keepalive` request is often a closing page's last act, and cannot wait.
+      if (!request.keepalive) await controller.checked
+      // The page's `fetch` passes through the worker that controls it, whose cache may be another app's.
+      if (controller.isForeign) request = bypassCache(request)
+    }
     try {
       return await (upload ? upload(request, this.#fetch) : this.#fetch(request))
     } catch (error) {

@@ -81,11 +81,10 @@ export class Session {
         this.view.notice = { text: `A fault in the cache: ${event.cause}: ${event.reason}`, isError: true }
         this.#recordIncident(event)
       }),
-      client.on('installFailed', event => {
-        this.view.notice = { text: `A new worker failed to install: ${event.reason}`, isError: true }
-        this.#recordIncident(event)
-      }),
-      client.on('updateReady', () => this.#drawSoon()),
+      client.on('installFailed', event => this.#recordIncident(event)),
+      // In this order, a failure that came after the waiting update is still shown by a panel that is mounted later.
+      client.on('updateReady', () => this.showFailure(undefined)),
+      client.on('workerFailed', event => this.showFailure(event)),
       client.on('partitionChanged', event => this.#changeUser(describeChange(event))),
     ]
     addEventListener('pageshow', this.#onPageShow)
@@ -107,6 +106,11 @@ export class Session {
     this.onChange()
     if (change.isOpen) this.#mustListEntries = true
     if (change.tab || change.isOpen) this.#poll()
+  }
+
+  showFailure(failure: WorkerStatus['failure']): void {
+    this.worker.failure = failure
+    this.#drawSoon()
   }
 
   clear(): void {

@@ -1,4 +1,4 @@
-import type { CacheStats, Client, RouteInfo } from '../../index.js'
+import type { CacheStats, Client, FreshetEvents, RouteInfo } from '../../index.js'
 import { messageOf } from '../format.js'
 
 /** What the worker last said of itself. */
@@ -8,6 +8,8 @@ export class WorkerStatus {
   registration: ServiceWorkerRegistration | undefined
   /** Why the worker cannot be reached. */
   problem: string | undefined
+  /** The latest failure to start, install or answer. An older worker may be serving meanwhile. */
+  failure: FreshetEvents['workerFailed'] | undefined
   readonly #client: Client
   #loading: Promise<void> | undefined
 

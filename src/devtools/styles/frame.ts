@@ -8,8 +8,8 @@ export const frame = `
   border: 1px solid var(--edge); border-radius: 16px; background: var(--ground); box-shadow: 0 2px 10px #0003;
 }
 .launcher .icon, .brand .icon { width: 16px; height: 16px; stroke-width: 1.8; color: var(--accent); }
-.launcher.is-simulating { border-color: var(--stale); background: var(--stale); color: var(--ground); }
-.launcher.is-simulating .icon { color: inherit; }
+.launcher.has-warning { border-color: var(--stale); background: var(--stale); color: var(--ground); }
+.launcher.has-warning .icon { color: inherit; }
 .dock { position: fixed; inset: auto 0 0; max-height: 100dvh; border-top: 1px solid var(--edge); box-shadow: 0 -4px 20px #0002; }
 .resizer { position: absolute; inset: -4px 0 auto; z-index: 3; height: 7px; cursor: ns-resize; touch-action: none; }
 .resizer:hover, .resizer:focus-visible { background: var(--accent); outline: 0; }
@@ -32,6 +32,7 @@ export const frame = `
   background: color-mix(in srgb, var(--tone) 11%, var(--ground)); border-bottom: 1px solid var(--line);
 }
 .banner p { flex: 1; max-height: 6em; overflow: hidden; overflow-wrap: anywhere; }
+.banner p.is-whole { max-height: none; }
 .banner a { flex: none; margin-right: 4px; color: inherit; font-weight: 600; }
 .toast {
   position: absolute; left: 12px; bottom: 38px; z-index: 2; max-width: min(480px, 100% - 24px);

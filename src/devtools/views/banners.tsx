@@ -1,3 +1,4 @@
+import { formatClock } from '../format.js'
 import type { Session } from '../model/session.js'
 import { Button } from '../widgets/button.js'
 import { Icon } from '../widgets/icon.js'
@@ -7,14 +8,24 @@ import { UsersWarning } from './users-warning.js'
 /** What the user should know whichever view is open. */
 export function Banners({ session }: { session: Session }) {
   const { worker } = session
+  const { failure } = worker
   return (
     <div role="status">
       {worker.problem && (
         <div class="banner failed">
           <Icon name="warning" />
-          <p>
-            <b>No worker, so nothing is cached.</b> {worker.problem}
+          <p class="is-whole">
+            <b>No worker, so nothing is cached.</b> {failure?.reason ?? worker.problem}
           </p>
+        </div>
+      )}
+      {failure && !worker.problem && (
+        <div class="banner failed">
+          <Icon name="warning" />
+          <p class="is-whole">
+            <b>A worker failed at {formatClock(failure.time)}.</b> {failure.reason}
+          </p>
+          <Button label="Dismiss" onClick={() => session.showFailure(undefined)} />
         </div>
       )}
       {session.exposedRoutes.length > 0 && <UsersWarning session={session} />}

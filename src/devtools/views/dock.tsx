@@ -33,6 +33,12 @@ function savePlacement(placement: Placement): void {
   }
 }
 
+/** What the user should see even while the panel is closed. */
+function warningOf(session: Session): string | undefined {
+  if (session.isSimulating) return describeSwitches(session.switches)
+  return session.worker.failure && 'worker failed'
+}
+
 /** The panel at the bottom of the window, or the button that opens it. A reload leaves it as it was. */
 export function Dock({ session }: { session: Session }) {
   const [placement, setPlacement] = useState(loadPlacement)
@@ -56,19 +62,18 @@ export function Dock({ session }: { session: Session }) {
 
   if (!isOpen) {
     const { hits, reads } = session.figures
+    const warning = warningOf(session)
     return (
       <div ref={root}>
         <button
           type="button"
-          class={session.isSimulating ? 'launcher is-simulating' : 'launcher'}
+          class={warning ? 'launcher has-warning' : 'launcher'}
           title="Open the Freshet devtools"
           onClick={() => place({ isOpen: true })}
         >
-          <Icon name={session.isSimulating ? 'warning' : 'logo'} />
+          <Icon name={warning ? 'warning' : 'logo'} />
           <b>Freshet</b>
-          {session.isSimulating
-            ? describeSwitches(session.switches)
-            : reads > 0 && `${formatShare(hits, reads)} hits`}
+          {warning ?? (reads > 0 && `${formatShare(hits, reads)} hits`)}
         </button>
       </div>
     )

@@ -31,17 +31,21 @@ export class PanelDriver {
     this.#app = app
   }
 
-  static async mount(app: App, { docked = false, width = 1100 } = {}): Promise<PanelDriver> {
+  static async mount(
+    app: App,
+    { docked = false, width = 1100, waitsForWorker = true } = {},
+  ): Promise<PanelDriver> {
     await app.run(
-      async (docked, width) => {
+      async (docked, width, waitsForWorker) => {
         const target = document.body.appendChild(document.createElement('main'))
         if (!docked) Object.assign(target.style, { width: `${width}px`, height: '560px' })
         const unmount = mountDevtools(client, docked ? {} : { target })
         Object.assign(self, { unmount, shadow: document.querySelector('freshet-devtools')!.shadowRoot })
-        await client.cache.flush()
+        if (waitsForWorker) await client.cache.flush()
       },
       docked,
       width,
+      waitsForWorker,
     )
     return new PanelDriver(app)
   }

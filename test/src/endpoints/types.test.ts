@@ -74,3 +74,13 @@ test('the OpenAPI recipe is typed from its document, and ky and axios take clien
   const types = astToString(await openapiTypescript(JSON.stringify(document)))
   expect(errorsIn('recipe.ts', { 'recipe.ts': recipe, 'pets.ts': types })).toEqual([])
 })
+
+test('workerUrl takes a TrustedScriptURL as @types/trusted-types declares it, and no number', () => {
+  const source = `import { createClient, uninstall } from 'freshet-cache'
+    declare class TrustedScriptURL { private constructor(); private brand: true }
+    declare const workerUrl: TrustedScriptURL
+    createClient({ workerUrl })
+    void uninstall({ workerUrl })
+    createClient({ workerUrl: 1 })`
+  expect(errorsIn('trusted.ts', { 'trusted.ts': source })).toEqual([expect.stringMatching(/^6: /)])
+})

@@ -1,0 +1,3 @@
+export function newestWorker(registration: ServiceWorkerRegistration): ServiceWorker | null {
+  return registration.installing ?? registration.waiting ?? registration.active
+}
