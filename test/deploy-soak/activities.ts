@@ -86,11 +86,14 @@ export class Activities {
 
   /** The other tabs go on loading files while the worker is replaced. */
   async #acceptAnyPrompt(): Promise<void> {
-    const { visitor } = this.#soak
+    const { engine, visitor } = this.#soak
     const tab = visitor.pickTab()
     if (!this.takesUpdates || !tab.build || !(await tab.run(showsPrompt))) return
     const others = visitor.tabsWithApp.filter(other => other !== tab)
-    await Promise.all([visitor.accept(tab), this.#loadLazyFiles(others)])
+    const accepting = visitor.accept(tab)
+    // While Firefox swaps two workers it sends some requests to the network, past even the simplest worker.
+    if (engine === 'firefox') await accepting
+    await Promise.all([accepting, this.#loadLazyFiles(others)])
   }
 
   async #killWorker(): Promise<void> {
