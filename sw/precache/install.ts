@@ -35,6 +35,7 @@ export async function install(options: InstallOptions): Promise<Redirects> {
   const { manifest, cacheName, otherCacheNames, concurrency, onProgress } = options
   const { files } = manifest
   const homeRedirect = manifest.hasPages ? probeHome(manifest) : undefined
+  const isResumed = await caches.has(cacheName)
   const own = await Copies.of(cacheName)
   const earlier = await Promise.all(otherCacheNames.map(name => Copies.of(name)))
 
@@ -60,6 +61,8 @@ export async function install(options: InstallOptions): Promise<Redirects> {
     const location = response.headers.get(LOCATION)
     if (location) redirects[url] = location
     if (response !== local || kept) await compareHeaders(url, response)
+    // WebKit can lose a failed install's files, and then ignores a `put` of their URLs until they are deleted.
+    if (!kept && isResumed) await own.cache.delete(url)
     if (!kept) await own.cache.put(url, response)
     else if (response !== kept) renewedPages.set(file, response)
     progress.files++

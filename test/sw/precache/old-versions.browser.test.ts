@@ -103,6 +103,23 @@ test('broken builds do not pile up', async ({ host }) => {
   expect(await countVersions(app)).toBe(2)
 })
 
+test('an install that follows a failed one stores every file', async ({ host, origin }) => {
+  const app = await host.visit(await plainRelease('1'))
+  const built = await plainRelease('2')
+  const last = origin.hold('/only-2.js', { status: 404 })
+  host.proxy = ({ url }) => url === '/only-2.js' && { status: 404 }
+  const failing = failureOf(host, app, built)
+  await expect.poll(async () => (await app.events('precacheProgress')).at(-1)).toMatchObject({ files: 6 })
+  await last.release()
+  await failing
+  await waitFor('the install to end', () => app.run(async () => !(await client.registration).installing))
+  host.proxy = () => undefined
+  await accept(host, app, built)
+  await origin.stop()
+  const fresh = await host.open()
+  expect([await runningIn(fresh), await importIn(fresh, '/lazy.js')]).toEqual(['2 2', '2'])
+})
+
 test('a rollback that is never accepted takes nothing from the tab that runs that version', async ({
   host,
 }) => {

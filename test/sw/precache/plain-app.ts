@@ -11,7 +11,7 @@ const pageOf = version => `<!doctype html><meta charset="utf-8"><link rel="icon"
 const PAGE_LIBRARY = `import { createClient } from 'freshet-cache'
   self.client = createClient({ workerUrl: '/sw.js', linkTimeoutMs: 30000 })
   self.events = []
-  for (const type of ['updateReady', 'updateApplied', 'installFailed', 'cacheError'])
+  for (const type of ['updateReady', 'updateApplied', 'precacheProgress', 'installFailed'])
     client.on(type, event => events.push(event))`
 
 export const hashOf = content => createHash('sha256').update(content).digest('base64')
