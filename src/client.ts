@@ -11,7 +11,7 @@ import { createInspector, type ClientInspector } from './client-inspector.js'
 import { FailureLog } from './failures/failure-log.js'
 import { WorkerWatch } from './failures/worker-watch.js'
 import { Link, type LinkState } from './link/link.js'
-import { locationRules, type WorkerLocation } from './link/worker-location.js'
+import { locationRules, type AnyWorkerUrl, type WorkerLocation } from './link/worker-location.js'
 import { Partition } from './partition.js'
 import { Subscriptions } from './subscriptions.js'
 import type { Attempt } from './transport/attempt.js'
@@ -19,7 +19,7 @@ import { watchDeparture } from './transport/departure.js'
 import { Transport } from './transport/transport.js'
 import { createUpdates, updateRules, type UpdateOptions, type Updates } from './updates.js'
 
-export interface ClientOptions extends WorkerLocation, UpdateOptions {
+export interface ClientOptions<WorkerUrl = string | URL> extends WorkerLocation<WorkerUrl>, UpdateOptions {
   /** How long a call waits for a worker to answer before it goes straight to the network. 3000 by default. */
   linkTimeoutMs?: number
   /**
@@ -56,7 +56,7 @@ export interface Client extends Updates {
  * Registers the worker and returns the page's way to it.
  * @example const client = createClient({ workerUrl: '/sw.js' })
  */
-export function createClient(options: ClientOptions = {}): Client {
+export function createClient(options: ClientOptions<AnyWorkerUrl> = {}): Client {
   const someInterceptors = rules.aListOf(rules.aFunction)
   rules.checkOptions('createClient', options, {
     ...locationRules,

@@ -2,13 +2,15 @@ import { withoutFragment } from '../../common/http.js'
 import { aUrl, isValid, oneOf, type Rule } from '../../common/options.js'
 import { isTrustedUrl, type TrustedScriptUrl } from './trusted-url.js'
 
-export interface WorkerLocation {
+export type AnyWorkerUrl = string | URL | TrustedScriptUrl
+
+export interface WorkerLocation<WorkerUrl = AnyWorkerUrl> {
   /**
    * The worker's script, which the client registers. Leave it out if the app registers the worker itself.
    * In a page that enforces Trusted Types, give a `TrustedScriptURL`.
    * @example '/sw.js'
    */
-  workerUrl?: string | URL | TrustedScriptUrl
+  workerUrl?: WorkerUrl
   /** `'classic'` by default. */
   workerType?: 'classic' | 'module'
   /** The registration's scope, exactly. By default, the folder of `workerUrl`. */
