@@ -4,6 +4,7 @@ import { whenEnded } from '../common/waiting.js'
 import type { FailureLog } from './failures/failure-log.js'
 import { checkForUpdate } from './failures/update-check.js'
 import type { Link } from './link/link.js'
+import { nudgeUntil } from './link/nudge.js'
 import { nextStateChange } from './link/state-change.js'
 import type { Subscriptions } from './subscriptions.js'
 
@@ -65,7 +66,7 @@ export function createUpdates(
       checkOptions('client.applyUpdate', applyOptions, { reload: aBoolean })
       // A registration that the app has yet to make may never come.
       const found = await Promise.race([registration, whenEnded(link.ready)])
-      if (found) await activateWaitingWorker(found)
+      if (found) await activateWaitingWorker(found, link)
       if (isApplied && applyOptions.reload !== false) location.reload()
       return isApplied
     },
@@ -96,12 +97,12 @@ function isFirstInstall(worker: ServiceWorker, { active, waiting }: ServiceWorke
   return !waiting || waiting === worker
 }
 
-async function activateWaitingWorker(registration: ServiceWorkerRegistration): Promise<void> {
+async function activateWaitingWorker(registration: ServiceWorkerRegistration, link: Link): Promise<void> {
   // A still newer worker may replace the waiting one before it has taken over.
   while (registration.active) {
     const worker = registration.waiting ?? registration.active
     if (worker.state === 'activated' || worker.state === 'redundant') return
     worker.postMessage({ type: 'SKIP_WAITING' } satisfies WorkerMessage)
-    await nextStateChange(worker)
+    await nudgeUntil(nextStateChange(worker), registration, link.connection)
   }
 }

@@ -83,7 +83,7 @@ export function precache(options: PrecacheOptions = {}): Precache {
     const pages = new Pages(manifest, shell, report)
     const signIn = new SignInNote(versions.own)
     const navigations = new Navigations({ pages, storage, signIn, repairs, oldVersions })
-    const stage = new PrecacheStage(manifest, storage, navigations)
+    const stage = new PrecacheStage(manifest, storage, navigations, oldVersions)
 
     async function install(event: ExtendableEvent) {
       await updates.install()

@@ -164,7 +164,7 @@ function withoutPrecache(report: (error: unknown, url?: string) => void): Precac
   const versions = new Versions(self.registration.scope)
   const storage = new PrecacheStorage(versions, report)
   const oldVersions = new OldVersions(versions, storage)
-  return { ...oldTabsStage(storage), afterNavigation: () => oldVersions.afterNavigation() }
+  return { ...oldTabsStage(storage, oldVersions), afterNavigation: () => oldVersions.afterNavigation() }
 }
 
 function defaultPreload(

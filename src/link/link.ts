@@ -65,6 +65,11 @@ export class Link {
     )
   }
 
+  /** The latest connection, which may have closed. Reading it wakes no worker. */
+  get connection(): Connection | undefined {
+    return this.#current
+  }
+
   /** Why a task has just got no reply. */
   get failureReason(): string {
     return this.downReason ?? 'The worker kept stopping'

@@ -1,4 +1,5 @@
 import { isWrite, namesEventStream } from '../../common/http.js'
+import { NUDGE } from '../../common/protocol.js'
 import { whenEnded, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
 import { preloadOf } from '../network/preload.js'
@@ -53,6 +54,7 @@ export class FetchEvents {
   }
 
   #handleNavigation(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
+    if (event.request.url.endsWith(NUDGE)) return Promise.resolve(new Response(null, { status: 204 }))
     const { precache, writes } = this.#services
     const followsWrite = writes.endFormWrite(event.resultingClientId)
     this.#redirects.noteTarget(event, routed.url.href)

@@ -1,3 +1,4 @@
+import { isChromium } from '../../common/engine.js'
 import type { Repeat } from '../pipeline/call.js'
 import type { NavigationPreload } from './navigation-preload.js'
 
@@ -54,5 +55,5 @@ export class NavigationRepeats {
 
 /** A redirect costs `history.state` and the scroll position: on Back and Forward, and in Firefox on a reload too. */
 function keepsState({ cache }: Request): boolean {
-  return cache === 'default' || (cache === 'no-cache' && navigator.userAgent.includes('Chrome/'))
+  return cache === 'default' || (cache === 'no-cache' && isChromium())
 }

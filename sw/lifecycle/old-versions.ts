@@ -1,5 +1,5 @@
 import { sleep } from '../../common/waiting.js'
-import { afterTakeOver, unneeded } from '../precache/retention.js'
+import { afterTakeOver, mayBeActive, unneeded } from '../precache/retention.js'
 import type { PrecacheStorage } from '../precache/storage.js'
 import type { Versions } from '../precache/versions.js'
 
@@ -23,10 +23,18 @@ export class OldVersions {
     self.addEventListener('activate', event => event.waitUntil(this.#takeOver()))
   }
 
-  /** For a navigation, which only the active worker gets. It may have been stopped while it took over. */
+  /**
+   * Resolves when the records say which clients run an older version. For a request, which may come first: Chromium
+   * sends some ahead of the `activate` event, and a worker can be stopped during it.
+   */
   async whenTakenOver(): Promise<void> {
     if (!this.#storage.others) await this.#storage.loading
-    if (this.#storage.others!.some(({ record }) => record?.isActive)) await this.#takeOver()
+    const { ownRecord, others } = this.#storage
+    const isDue = ownRecord
+      ? !ownRecord.isActive
+      : others!.some(({ record }) => record && mayBeActive(record))
+    // On a first visit, pages call the worker while it installs.
+    if (isDue && self.registration.active) await this.#takeOver()
   }
 
   async afterNavigation(): Promise<void> {
@@ -39,10 +47,9 @@ export class OldVersions {
 
   /** What a failed install has left stays for the next one to resume from, unless `withUnfinished` is set. */
   async prune({ withUnfinished = false } = {}): Promise<void> {
-    const deleting = this.#versions.delete(async () => {
+    const deleting = this.#versions.delete(async all => {
       const { installing, waiting, active } = self.registration
       const newWorkers = [installing, waiting, active && active.state !== 'activated'].filter(Boolean).length
-      const all = await this.#versions.readAll()
       const unfinished = all.filter(({ record }) => withUnfinished && !record)
       return [...unneeded(all, await openClients(), newWorkers), ...unfinished]
     })
@@ -60,7 +67,6 @@ export class OldVersions {
       if (this.#hasNoVersions) return
       await this.#noteHolders((await this.#storage.orNothing(openClients())) ?? [])
       await this.prune({ withUnfinished: true })
-      this.#storage.hasTakenOver = true
     }
     this.#takingOver ??= takeOver()
     return this.#takingOver

@@ -12,7 +12,7 @@ import type { NavigationDecision, PageCandidates, Pages } from './pages.js'
 import { compareWithPage, compareWithShell, type OwnPage } from './server-page.js'
 import { asksForSignIn, isChallenge, isSignInCallback } from './sign-in.js'
 import type { SignInNote } from './sign-in-note.js'
-import type { PrecacheStorage } from './storage.js'
+import type { PrecacheStorage, TakeOver } from './storage.js'
 import { normalUrl } from './urls.js'
 
 /** How long a reload of a precached page waits for the server. */
@@ -22,7 +22,7 @@ interface Parts {
   pages: Pages
   storage: PrecacheStorage
   signIn: SignInNote
-  oldVersions: { whenTakenOver(): Promise<void> }
+  oldVersions: TakeOver
   repairs: {
     readonly isBroken: boolean
     /** The server has sent a precached page's bytes, at the page's own URL or at a route of the shell. */

@@ -3,7 +3,7 @@ import type { InstallRecord, Version } from './versions.js'
 // Pure decisions: which tab runs which version, and which versions may go.
 
 /** 0.1.0 notes nothing in a version's record until another has taken over. */
-const mayBeActive = ({ isActive, serial, holders }: InstallRecord): boolean =>
+export const mayBeActive = ({ isActive, serial, holders }: InstallRecord): boolean =>
   !!isActive || !(serial ?? holders)
 
 /** A version's record once the worker of `own` has taken over, if that changes it. */

@@ -5,7 +5,7 @@ import type { Routed } from '../routing/router.js'
 import { answerWithFile } from './answers.js'
 import type { Manifest } from './manifest.js'
 import type { Navigations } from './navigations.js'
-import type { PrecacheStorage } from './storage.js'
+import type { PrecacheStorage, TakeOver } from './storage.js'
 import { normalUrl } from './urls.js'
 
 /** Answers with the app's own files, ahead of any route. Each tab gets those of the version that it runs. */
@@ -13,11 +13,13 @@ export class PrecacheStage {
   readonly #manifest: Manifest
   readonly #storage: PrecacheStorage
   readonly #navigations: Navigations
+  readonly #takeOver: TakeOver
 
-  constructor(manifest: Manifest, storage: PrecacheStorage, navigations: Navigations) {
+  constructor(manifest: Manifest, storage: PrecacheStorage, navigations: Navigations, takeOver: TakeOver) {
     this.#manifest = manifest
     this.#storage = storage
     this.#navigations = navigations
+    this.#takeOver = takeOver
   }
 
   /** Whether the stage may answer a fetch event. In a worker's first moments that needs a guess. */
@@ -54,7 +56,7 @@ export class PrecacheStage {
 
   async #find({ clientId, event }: Call, name: string): Promise<Response | undefined> {
     const storage = this.#storage
-    if (!storage.others) await storage.loading
+    await this.#takeOver.whenTakenOver()
     const isInOther = storage.hasOther(name)
     const held = isInOther && (await storage.readHeld(name, clientId, event))
     if (held) return held

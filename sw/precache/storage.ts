@@ -11,14 +11,17 @@ interface OtherVersion extends Version {
   files: Map<string, string>
 }
 
+/** To be awaited before a file is read for a client. */
+export interface TakeOver {
+  whenTakenOver(): Promise<void>
+}
+
 /** Reads precached files, and knows which version each client is to get them from. No method rejects. */
 export class PrecacheStorage {
   /** Absent until the records have been read. */
   others: OtherVersion[] | undefined
   ownRecord: InstallRecord | undefined
   loading!: Promise<void>
-  /** Set even if the records could not be changed to say so. */
-  hasTakenOver = false
   readonly #versions: Versions
   readonly #report: (error: unknown, url?: string) => void
 
@@ -51,11 +54,9 @@ export class PrecacheStorage {
 
   /** The file of the older version that a client runs. A web worker that it starts with the file runs that too. */
   async readHeld(name: string, clientId: string, event?: FetchEvent): Promise<Response | undefined> {
-    // Until the take-over has been noted, all clients run the version before.
-    const isTakingOver = !this.hasTakenOver && !!self.registration.active
-    const isHeld = ({ record }: Version) =>
-      record?.holders?.includes(clientId) || (isTakingOver && record?.isActive)
-    const version = this.others?.find(other => isHeld(other) && other.files.has(name))
+    const version = this.others?.find(
+      ({ record, files }) => record?.holders?.includes(clientId) && files.has(name),
+    )
     if (version && event?.resultingClientId) await this.#addHolder(version, event.resultingClientId)
     return this.#readFrom(version, name)
   }

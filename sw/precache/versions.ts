@@ -30,11 +30,13 @@ export class Versions {
   readonly recordUrl: string
   readonly #scope: string
   readonly #fillLock: string
+  readonly #recordsLock: string
 
   constructor(scope: string, version = '') {
     this.#scope = scope
     this.recordUrl = `${scope}?freshet-receipt`
     this.#fillLock = nameOf(scope, 'precache')
+    this.#recordsLock = nameOf(scope, 'precache-records')
     this.own = nameOf(scope, PREFIX + version)
   }
 
@@ -48,7 +50,7 @@ export class Versions {
 
   /** Replaces each record for which `edit` returns one. Workers of several versions edit them, one at a time. */
   async editRecords(edit: (version: Version, all: Version[]) => InstallRecord | undefined): Promise<void> {
-    await navigator.locks.request(nameOf(this.#scope, 'precache-records'), async () => {
+    await navigator.locks.request(this.#recordsLock, async () => {
       const all = await this.readAll()
       for (const version of all) {
         const record = edit(version, all)
@@ -65,9 +67,12 @@ export class Versions {
   }
 
   /** Deletes the other versions that `choose` gives. It does nothing during an install, which may be reading them. */
-  async delete(choose: () => Promise<Version[]>): Promise<void> {
+  async delete(choose: (all: Version[]) => Promise<Version[]>): Promise<void> {
     await navigator.locks.request(this.#fillLock, { ifAvailable: true }, async lock => {
-      for (const { cacheName } of lock ? await choose() : []) {
+      if (!lock) return
+      // A record that is being replaced must not pass for none.
+      const all = await navigator.locks.request(this.#recordsLock, () => this.readAll())
+      for (const { cacheName } of await choose(all)) {
         if (cacheName !== this.own) await caches.delete(cacheName)
       }
     })
