@@ -37,10 +37,10 @@ test('a file that is too large is left out with a warning', async () => {
   expect(built.get('sw.js')!.toString()).not.toContain('film.mp4')
 })
 
-test('a worker that does not precache carries neither the list nor the code', async () => {
+test('a worker that does not precache carries neither the list nor the code that stores it', async () => {
   const sources = { ...app, 'src/sw.ts': `import { createWorker } from 'freshet-cache/sw'\ncreateWorker()` }
   const { built, log } = await buildProject(sources)
-  expect(built.get('sw.js')!.toString()).not.toMatch(/logo.svg|freshet-receipt/)
+  expect(built.get('sw.js')!.toString()).not.toMatch(/logo.svg|Could not precache/)
   expect(log).toContain('precaches nothing')
 })
 
