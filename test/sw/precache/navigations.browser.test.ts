@@ -77,7 +77,8 @@ describe.each(bases)('under %s', base => {
 test('the home page and instant routes ask the server nothing', async ({ host }) => {
   const app = await host.visit(await release('1', { precache: INSTANT }))
   const asked = host.watch()
-  for (const path of ['/', '/todos/7']) {
+  // In WebKit, a navigation to the open page's own URL counts as a reload.
+  for (const path of ['/todos/7', '/']) {
     await app.goto(path)
     expect(await versionIn(app)).toBe('1')
   }
