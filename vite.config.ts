@@ -1,8 +1,6 @@
 import { defineConfig } from 'vite'
 
 export default defineConfig({
-  // workbox-core reads `process.env`. It is built in with that resolved, so that apps need not define it.
-  define: { 'process.env.NODE_ENV': '"production"' },
   build: {
     target: 'es2022',
     minify: false,

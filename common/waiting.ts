@@ -1,3 +1,5 @@
+const POLL_MS = 100
+
 /** Resolves when the work has ended, well or not. For code that only waits, while another handles the failure. */
 export function whenEnded(work: Promise<unknown>): Promise<undefined> {
   const ended = () => undefined
@@ -11,6 +13,14 @@ export function markHandled(promise: Promise<unknown>): void {
 
 export function sleep(ms: number): Promise<void> {
   return new Promise(resolve => setTimeout(resolve, ms))
+}
+
+/** For a condition of which no event tells. Resolves when it holds, or the time is up. */
+export async function poll(holds: () => Promise<boolean> | boolean, maxMs = Infinity): Promise<void> {
+  for (let waitedMs = 0; waitedMs < maxMs; waitedMs += POLL_MS) {
+    if (await holds()) return
+    await sleep(POLL_MS)
+  }
 }
 
 /** The promise's outcome, or `undefined` if it takes longer than `ms`. */

@@ -2,10 +2,12 @@ import * as rules from '../common/options.js'
 import type { PrecacheFile } from '../common/precache-file.js'
 import { whenEnded } from '../common/waiting.js'
 import type { Emitter } from './events/emitter.js'
+import { awaitClient } from './lifecycle/clients.js'
+import { HardReloads } from './lifecycle/hard-reloads.js'
 import { OldVersions } from './lifecycle/old-versions.js'
 import { Repairs } from './lifecycle/repairs.js'
 import { addStaticRoutes } from './lifecycle/static-routes.js'
-import { awaitClient, Updates } from './lifecycle/updates.js'
+import { Updates } from './lifecycle/updates.js'
 import type { PrecacheService } from './pipeline/services.js'
 import { headOfFile } from './precache/answers.js'
 import type { AppShell } from './precache/app-shell.js'
@@ -83,7 +85,8 @@ export function precache(options: PrecacheOptions = {}): Precache {
     const pages = new Pages(manifest, shell, report)
     const signIn = new SignInNote(versions.own)
     const navigations = new Navigations({ pages, storage, signIn, repairs, oldVersions })
-    const stage = new PrecacheStage(manifest, storage, navigations, oldVersions)
+    const hardReloads = new HardReloads(manifest, storage)
+    const stage = new PrecacheStage({ manifest, storage, navigations, oldVersions, hardReloads })
 
     async function install(event: ExtendableEvent) {
       await updates.install()
@@ -97,6 +100,9 @@ export function precache(options: PrecacheOptions = {}): Precache {
       afterNavigation({ handled, resultingClientId }) {
         const listed = whenEnded(handled).then(() => awaitClient(resultingClientId))
         return Promise.all([listed, oldVersions.afterNavigation(), repairs.afterNavigation()])
+      },
+      async claim(page) {
+        if (await hardReloads.mayClaim(page)) await oldVersions.claim()
       },
       async find(url) {
         const fileUrl = manifest.fileAt(manifest.nameOf(new URL(url)))

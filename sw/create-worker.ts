@@ -1,4 +1,3 @@
-import { clientsClaim } from 'workbox-core'
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
 import { SWITCHED_OFF } from '../common/protocol.js'
@@ -107,7 +106,6 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   const links = new Links(services, pipeline)
   const fetchEvents = new FetchEvents(services, pipeline, preload)
 
-  clientsClaim()
   if (options.skipWaiting) self.addEventListener('install', takeOver)
   self.addEventListener('message', event => links.receive(event))
   return {
@@ -164,7 +162,11 @@ function withoutPrecache(report: (error: unknown, url?: string) => void): Precac
   const versions = new Versions(self.registration.scope)
   const storage = new PrecacheStorage(versions, report)
   const oldVersions = new OldVersions(versions, storage)
-  return { ...oldTabsStage(storage, oldVersions), afterNavigation: () => oldVersions.afterNavigation() }
+  return {
+    ...oldTabsStage(storage, oldVersions),
+    afterNavigation: () => oldVersions.afterNavigation(),
+    claim: () => oldVersions.claim(),
+  }
 }
 
 function defaultPreload(

@@ -62,8 +62,9 @@ export class Links {
   #connect(event: ExtendableMessageEvent, message: WorkerMessage & { freshet: 'connect' }): void {
     const [port] = event.ports
     if (!port) return
-    this.#open(message.link, (event.source as Client).id, port)
-    if (message.claim) event.waitUntil(claimIfActive())
+    const page = event.source as Client
+    this.#open(message.link, page.id, port)
+    if (message.claim) event.waitUntil(this.#services.precache.claim(page))
   }
 
   #open(id: string, clientId: string, port: MessagePort): void {
@@ -145,13 +146,5 @@ export class Links {
   async #changePartition({ scope, change }: WorkerMessage & { freshet: 'partition' }): Promise<void> {
     if (scope && scope !== self.registration.scope) return
     await whenEnded(within(this.#services.users.change(change), COMMAND_TIMEOUT_MS))
-  }
-}
-
-async function claimIfActive(): Promise<void> {
-  try {
-    await self.clients.claim()
-  } catch {
-    // The worker is still installing, and its activation will claim the page.
   }
 }

@@ -1,7 +1,8 @@
-import { sleep } from '../../common/waiting.js'
+import { sleep, whenEnded } from '../../common/waiting.js'
 import { afterTakeOver, mayBeActive, unneeded } from '../precache/retention.js'
 import type { PrecacheStorage } from '../precache/storage.js'
 import type { Versions } from '../precache/versions.js'
+import { clientIds } from './clients.js'
 
 /** The page that a navigation replaces counts as open for a moment longer. */
 export const CLEAN_UP_AFTER_MS = 1000
@@ -21,6 +22,12 @@ export class OldVersions {
       if (installing && !active) event.waitUntil(this.#noteHolders([]))
     })
     self.addEventListener('activate', event => event.waitUntil(this.#takeOver()))
+  }
+
+  /** Takes control of the open pages. An installing worker leaves that to its activation. */
+  async claim(): Promise<void> {
+    await this.whenTakenOver()
+    await whenEnded(self.clients.claim())
   }
 
   /**
@@ -51,7 +58,7 @@ export class OldVersions {
       const { installing, waiting, active } = self.registration
       const newWorkers = [installing, waiting, active && active.state !== 'activated'].filter(Boolean).length
       const unfinished = all.filter(({ record }) => withUnfinished && !record)
-      return [...unneeded(all, await openClients(), newWorkers), ...unfinished]
+      return [...unneeded(all, await clientIds('all'), newWorkers), ...unfinished]
     })
     await this.#storage.orNothing(deleting)
     await this.#storage.reload()
@@ -64,8 +71,11 @@ export class OldVersions {
   #takeOver(): Promise<void> {
     const takeOver = async () => {
       await this.#storage.reload()
+      // Before the claim: a page that no worker controls has come from the server, and runs no stored version.
+      const controlled = await this.#storage.orNothing(clientIds('controlled'))
+      await whenEnded(self.clients.claim())
       if (this.#hasNoVersions) return
-      await this.#noteHolders((await this.#storage.orNothing(openClients())) ?? [])
+      await this.#noteHolders(controlled ?? [])
       await this.prune({ withUnfinished: true })
     }
     this.#takingOver ??= takeOver()
@@ -78,11 +88,4 @@ export class OldVersions {
       versions.editRecords((version, all) => afterTakeOver(version, all, versions.own, open)),
     )
   }
-}
-
-async function openClients(): Promise<string[]> {
-  const clients = await self.clients.matchAll({ type: 'all', includeUncontrolled: true })
-  const isInScope = (url: string) => url.startsWith(self.registration.scope) || !url.startsWith('http')
-  // Firefox lists service workers too, this one among them.
-  return clients.filter(({ url }) => isInScope(url) && url !== location.href).map(({ id }) => id)
 }

@@ -1,8 +1,7 @@
-import type { PrecacheFile } from '../../common/precache-file.js'
-import { Copies } from '../precache/copies.js'
+import { sameInAll } from '../precache/copies.js'
 import type { Manifest } from '../precache/manifest.js'
 import { extensionOf } from '../precache/urls.js'
-import type { Version, Versions } from '../precache/versions.js'
+import type { Versions } from '../precache/versions.js'
 
 /** Chromium refuses the whole list if it is longer than 255, and an app may add rules of its own. */
 const MAX_RULES = 200
@@ -33,24 +32,13 @@ export async function addStaticRoutes(
   const byMerit = KINDS.flatMap(kind => files.filter(({ url }) => kind.test(extensionOf(url) ?? '')))
   try {
     const others = (await versions.readAll()).filter(({ cacheName }) => cacheName !== versions.own)
+    // A static route serves every tab alike, so it cannot have a URL at which an older tab has another file.
     const shared = await sameInAll(byMerit.slice(0, MAX_RULES), others)
     const rules = shared.map(({ url }) => ruleFor(url, versions.own))
     await event.addRoutes(others.length ? [WEB_WORKERS, ...rules] : rules)
   } catch {
     // A browser may refuse the rules. The worker then gives the same answers, only later.
   }
-}
-
-/** A static route serves every tab alike, so it cannot have a URL at which an older tab has another file. */
-async function sameInAll(files: PrecacheFile[], others: Version[]): Promise<PrecacheFile[]> {
-  const same = new Set(files)
-  for (const { cacheName } of others) {
-    const copies = await Copies.of(cacheName)
-    for (const file of same) {
-      if (copies.has(file.url) && !(await copies.readUnchanged(file))) same.delete(file)
-    }
-  }
-  return [...same]
 }
 
 function ruleFor(url: string, cacheName: string): object {

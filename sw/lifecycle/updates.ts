@@ -1,5 +1,5 @@
 import { listenerLock } from '../../common/names.js'
-import { sleep } from '../../common/waiting.js'
+import { poll } from '../../common/waiting.js'
 import type { Emitter } from '../events/emitter.js'
 import { InstallError } from '../precache/download.js'
 import { install, type InstallOptions } from '../precache/install.js'
@@ -11,8 +11,6 @@ import type { OldVersions } from './old-versions.js'
 
 /** An install can fail before the page that set it off has subscribed. */
 const AWAIT_LISTENER_MS = 2000
-const AWAIT_CLIENT_MS = 1000
-const POLL_MS = 100
 
 interface Parts {
   manifest: Manifest
@@ -54,7 +52,7 @@ export class Updates {
 
   /** The worker that waited before this one is needed until the install has ended, and no event says when it has. */
   async deleteSuperseded(): Promise<void> {
-    while (self.registration.installing) await sleep(POLL_MS)
+    await poll(() => !self.registration.installing)
     await this.#parts.oldVersions.prune()
   }
 
@@ -101,22 +99,10 @@ export class Updates {
   }
 }
 
-async function awaitListener(): Promise<void> {
+function awaitListener(): Promise<void> {
   const lock = listenerLock(self.registration.scope, 'installFailed')
-  for (let waitedMs = 0; waitedMs < AWAIT_LISTENER_MS; waitedMs += POLL_MS) {
+  return poll(async () => {
     const { held = [] } = await navigator.locks.query()
-    if (held.some(({ name }) => name === lock)) return
-    await sleep(POLL_MS)
-  }
-}
-
-/** Holds back an update until a page that this worker has served is listed, so that it keeps this version's files. */
-export async function awaitClient(clientId: string): Promise<void> {
-  for (let waitedMs = 0; waitedMs < AWAIT_CLIENT_MS; waitedMs += POLL_MS) {
-    const { installing, waiting } = self.registration
-    if (!(installing ?? waiting)) return
-    const clients = await self.clients.matchAll({ includeUncontrolled: true })
-    if (clients.some(({ id }) => id === clientId)) return
-    await sleep(POLL_MS)
-  }
+    return held.some(({ name }) => name === lock)
+  }, AWAIT_LISTENER_MS)
 }

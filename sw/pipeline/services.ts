@@ -40,4 +40,6 @@ export interface PrecacheService extends StageAheadOfRoutes {
   find?(url: string): Promise<Response | undefined>
   /** Does the work that is due after each navigation. */
   afterNavigation(event: FetchEvent): Promise<unknown>
+  /** Takes control of a page that has no worker, unless it would then get another version's files. */
+  claim(page: Client): Promise<void>
 }

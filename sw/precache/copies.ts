@@ -2,6 +2,7 @@ import type { PrecacheFile } from '../../common/precache-file.js'
 import { hashOf } from './download.js'
 import { policyOf } from './headers.js'
 import { extensionOf, folderOf, isPageUrl } from './urls.js'
+import type { Version } from './versions.js'
 
 /** The files that one version's cache held when an install began. */
 export class Copies {
@@ -49,6 +50,18 @@ export class Copies {
     const sample = sampleUrl && (await this.read(sampleUrl))
     return !!sample && policyOf(sample) !== policyOf(current)
   }
+}
+
+/** The files at whose URL none of these versions has another. */
+export async function sameInAll(files: PrecacheFile[], versions: Version[]): Promise<PrecacheFile[]> {
+  const same = new Set(files)
+  for (const { cacheName } of versions) {
+    const copies = await Copies.of(cacheName)
+    for (const file of same) {
+      if (copies.has(file.url) && !(await copies.readUnchanged(file))) same.delete(file)
+    }
+  }
+  return [...same]
 }
 
 /** Hosts set headers by folder and by extension, but also page by page. */

@@ -8,46 +8,50 @@ import type { Navigations } from './navigations.js'
 import type { PrecacheStorage, TakeOver } from './storage.js'
 import { normalUrl } from './urls.js'
 
+interface Parts {
+  manifest: Manifest
+  storage: PrecacheStorage
+  navigations: Navigations
+  oldVersions: TakeOver
+  hardReloads: { fits(clientId: string): Promise<boolean> }
+}
+
 /** Answers with the app's own files, ahead of any route. Each tab gets those of the version that it runs. */
 export class PrecacheStage {
-  readonly #manifest: Manifest
-  readonly #storage: PrecacheStorage
-  readonly #navigations: Navigations
-  readonly #takeOver: TakeOver
+  readonly #parts: Parts
 
-  constructor(manifest: Manifest, storage: PrecacheStorage, navigations: Navigations, takeOver: TakeOver) {
-    this.#manifest = manifest
-    this.#storage = storage
-    this.#navigations = navigations
-    this.#takeOver = takeOver
+  constructor(parts: Parts) {
+    this.#parts = parts
   }
 
   /** Whether the stage may answer a fetch event. In a worker's first moments that needs a guess. */
   wants({ request, url }: Routed): boolean {
+    const { manifest, storage, navigations } = this.#parts
     if (request.method !== 'GET') return false
-    if (request.mode === 'navigate') return this.#navigations.wants({ request, url })
-    const name = this.#manifest.nameOf(url)
-    if (this.#manifest.fileAt(name) ?? this.#manifest.standInFor(request, url)) return true
-    if (this.#storage.others) return this.#storage.hasOther(name)
+    if (request.mode === 'navigate') return navigations.wants({ request, url })
+    const name = manifest.nameOf(url)
+    if (manifest.fileAt(name) ?? manifest.standInFor(request, url)) return true
+    if (storage.others) return storage.hasOther(name)
     const isOwnScript = request.destination === 'script' && url.origin === location.origin
-    return isOwnScript || this.#manifest.resembles(name)
+    return isOwnScript || manifest.resembles(name)
   }
 
   readonly run: Stage = (call, next) => {
     const { request, event } = call
     if (request.method !== 'GET') return next(call)
-    if (request.mode === 'navigate') return this.#navigations.answer(call, next)
+    if (request.mode === 'navigate') return this.#parts.navigations.answer(call, next)
     // Just after a start, `#find` waits for the versions' records. A fetch event goes by the guess.
     return event && !this.wants(call) ? next(call) : this.#answer(call, next)
   }
 
   async #answer(call: Call, next: NextStage): Promise<Answer> {
-    const file = await this.#find(call, this.#manifest.nameOf(call.url))
+    const { manifest } = this.#parts
+    const file = await this.#find(call, manifest.nameOf(call.url))
     if (file) return answerWithFile(call, file)
     try {
       return await next(call)
     } catch (error) {
-      const standInUrl = isUnreachable(error) && this.#manifest.standInFor(call.request, call.url)
+      const standInUrl = isUnreachable(error) && manifest.standInFor(call.request, call.url)
       const standIn = standInUrl && (await this.#find(call, normalUrl(standInUrl)))
       if (!standIn) throw error
       return answerWithFile(call, standIn, 'the network failed; precached under another URL')
@@ -55,13 +59,13 @@ export class PrecacheStage {
   }
 
   async #find({ clientId, event }: Call, name: string): Promise<Response | undefined> {
-    const storage = this.#storage
-    await this.#takeOver.whenTakenOver()
+    const { manifest, storage, oldVersions, hardReloads } = this.#parts
+    await oldVersions.whenTakenOver()
     const isInOther = storage.hasOther(name)
     const held = isInOther && (await storage.readHeld(name, clientId, event))
     if (held) return held
-    const ownUrl = this.#manifest.fileAt(name)
-    if (ownUrl) return storage.readOwn(ownUrl)
+    const ownUrl = manifest.fileAt(name)
+    if (ownUrl) return (await hardReloads.fits(clientId)) ? storage.readOwn(ownUrl) : undefined
     if (isInOther) return storage.readForeign(name, clientId)
   }
 }

@@ -43,6 +43,13 @@ export class PrecacheStorage {
     return loading
   }
 
+  /** The version of the worker that waits, if it has other files than this one. */
+  get waiting(): Version | undefined {
+    const [latest] = latestFirst(this.others ?? [])
+    const isNewer = (latest?.record?.serial ?? 0) > (this.ownRecord?.serial ?? 0)
+    return isNewer && self.registration.waiting ? latest : undefined
+  }
+
   /** Whether another version is known to have a file at this normal URL. */
   hasOther(name: string): boolean {
     return !!this.others?.some(({ files }) => files.has(name))
@@ -66,10 +73,7 @@ export class PrecacheStorage {
     const having = this.others?.filter(({ files }) => files.has(name)) ?? []
     if (!having.length) return
     // A page from the server may be of the version that waits.
-    const [latest] = latestFirst(this.others!)
-    const isNewer = (latest?.record?.serial ?? 0) > (this.ownRecord?.serial ?? 0)
-    const isWaiting = isNewer && !!self.registration.waiting
-    const waiting = having.find(version => isWaiting && version === latest)
+    const waiting = having.find(version => version === this.waiting)
     if (waiting) return this.#readFrom(waiting, name)
     // Nothing tells which tab has made a `blob:` worker or an `about:blank` frame.
     const client = await this.orNothing(self.clients.get(clientId))

@@ -109,9 +109,13 @@ export class App {
     await this.cdp.send('Storage.overrideQuotaForOrigin', { origin: this.#site.origin.url, quotaSize: bytes })
   }
 
-  /** Reloads past the worker, and waits for neither the link nor control. */
+  /** Reloads past the worker, and waits for neither the link nor control. Chromium and Firefox only. */
   async hardReload(): Promise<void> {
-    await Promise.all([this.page.waitForNavigation(), this.cdp.send('Page.reload', { ignoreCache: true })])
+    const reload = () =>
+      this.#site.browser.engine === 'firefox'
+        ? this.run('() => void setTimeout(() => location.reload(true))')
+        : this.cdp.send('Page.reload', { ignoreCache: true })
+    await Promise.all([this.page.waitForNavigation(), reload()])
   }
 
   /** Restarts the browser on the same profile. This tab comes back, and no other does. */
