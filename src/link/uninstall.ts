@@ -25,7 +25,7 @@ export async function uninstall(location: WorkerLocation = {}): Promise<boolean>
   checkOptions('uninstall', location, locationRules)
   if (!globalThis.document || !navigator.serviceWorker) return true
   const wanted = scopeOf(location)
-  const found = await getRegistration(wanted)
+  const found = await registrationAround(wanted)
   const scope = wanted ?? found?.scope
   if (!scope) return true
   const registration = found?.scope === scope ? found : undefined
@@ -40,7 +40,7 @@ export async function uninstall(location: WorkerLocation = {}): Promise<boolean>
  * In a tab that opened after the browser's last registration was removed, WebKit's `getRegistration` finds
  * nothing. There, `ready` still gives the registration that controls the page.
  */
-async function getRegistration(scope: string | undefined): Promise<ServiceWorkerRegistration | undefined> {
+async function registrationAround(scope: string | undefined): Promise<ServiceWorkerRegistration | undefined> {
   const container = navigator.serviceWorker
   const found = await container.getRegistration(scope)
   if (found || !container.controller) return found

@@ -1,5 +1,6 @@
 import { poll, within } from '../../common/waiting.js'
 import { sameInAll } from '../precache/copies.js'
+import { waitingVersion } from '../precache/foreign-files.js'
 import type { Manifest } from '../precache/manifest.js'
 import type { PrecacheStorage } from '../precache/storage.js'
 import { isPageUrl } from '../precache/urls.js'
@@ -49,9 +50,10 @@ export class HardReloads {
     await poll(() => !self.registration.installing, AWAIT_VERDICT_MS)
     if (!self.registration.waiting) return false
     await storage.reload()
-    if (!storage.waiting) return true
+    const next = waitingVersion(storage)
+    if (!next) return true
     const files = this.#manifest.files.filter(({ url }) => !isPageUrl(url))
-    const same = await storage.orNothing(sameInAll(files, [storage.waiting]))
+    const same = await storage.orNothing(sameInAll(files, [next]))
     return same?.length === files.length
   }
 }

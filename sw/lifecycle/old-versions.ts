@@ -49,7 +49,8 @@ export class OldVersions {
     if (this.#hasNoVersions) return
     // While an event lasts the worker cannot be replaced.
     if (!self.registration.waiting) await sleep(CLEAN_UP_AFTER_MS)
-    await this.prune()
+    await this.#storage.reload()
+    if (this.#storage.others?.length) await this.prune()
   }
 
   /** What a failed install has left stays for the next one to resume from, unless `withUnfinished` is set. */

@@ -59,7 +59,7 @@ export interface Repeat {
   /** The worker is then given the response as a preload. There is no redirect where that cannot be done. */
   preloaded(): Promise<Response | undefined>
   /** The worker then leaves the navigation alone. */
-  byBrowser(): Response | undefined
+  byBrowser(): Response
 }
 
 /** Ends a probe that would need the network. It is no failure: the page makes the call again when its turn comes. */

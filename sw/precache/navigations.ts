@@ -129,7 +129,9 @@ export class Navigations {
   async #readOwnPage({ page, shell }: PageCandidates): Promise<OwnPage | undefined> {
     const url = page ?? shell?.url
     const stored = url && (await this.#parts.storage.readOwn(url))
-    if (stored) return { url, stored, body: await stored.arrayBuffer() }
+    if (!stored) return
+    const body = await stored.arrayBuffer()
+    return { url, stored, body, html: new TextDecoder().decode(body) }
   }
 
   async #answerOffline({ call, redirectTo, page, shell }: Navigation): Promise<Answer | undefined> {

@@ -10,22 +10,21 @@ export interface OwnPage {
   /** Its body has been read. */
   stored: Response
   body: ArrayBuffer
+  html: string
 }
-
-const textOf = ({ body }: OwnPage) => new TextDecoder().decode(body)
 
 /** For a URL that is the app's: whatever else comes, short of a sign-in page, is from another deploy. */
 export async function compareWithPage(response: Response, own: OwnPage): Promise<ServerPage> {
   const html = await response.clone().text()
-  if (html === textOf(own)) return 'the same'
-  return isSignInPage(html, textOf(own)) ? 'a sign-in page' : 'another version'
+  if (html === own.html) return 'the same'
+  return isSignInPage(html, own.html) ? 'a sign-in page' : 'another version'
 }
 
 /** For a URL at which the server may have a page of its own. */
 export async function compareWithShell(response: Response, own: OwnPage): Promise<ServerPage> {
   const html = isHtml(response) && (await readIfLikeShell(response, own.body.byteLength))
-  if (html === textOf(own)) return 'the same'
-  if (!html || isSignInPage(html, textOf(own))) return 'another page'
+  if (html === own.html) return 'the same'
+  if (!html || isSignInPage(html, own.html)) return 'another page'
   return (await isServersShell(html, own.url, own.stored)) ? 'another version' : 'another page'
 }
 

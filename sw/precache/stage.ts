@@ -3,6 +3,7 @@ import type { Answer } from '../pipeline/answer.js'
 import type { Call, NextStage, Stage } from '../pipeline/call.js'
 import type { Routed } from '../routing/router.js'
 import { answerWithFile } from './answers.js'
+import { readForeign } from './foreign-files.js'
 import type { Manifest } from './manifest.js'
 import type { Navigations } from './navigations.js'
 import type { PrecacheStorage, TakeOver } from './storage.js'
@@ -66,6 +67,6 @@ export class PrecacheStage {
     if (held) return held
     const ownUrl = manifest.fileAt(name)
     if (ownUrl) return (await hardReloads.fits(clientId)) ? storage.readOwn(ownUrl) : undefined
-    if (isInOther) return storage.readForeign(name, clientId)
+    if (isInOther) return readForeign(storage, name, clientId)
   }
 }

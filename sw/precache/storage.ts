@@ -1,5 +1,4 @@
 import { within } from '../../common/waiting.js'
-import { latestFirst } from './retention.js'
 import { normalUrl } from './urls.js'
 import type { InstallRecord, Version, Versions } from './versions.js'
 
@@ -43,13 +42,6 @@ export class PrecacheStorage {
     return loading
   }
 
-  /** The version of the worker that waits, if it has other files than this one. */
-  get waiting(): Version | undefined {
-    const [latest] = latestFirst(this.others ?? [])
-    const isNewer = (latest?.record?.serial ?? 0) > (this.ownRecord?.serial ?? 0)
-    return isNewer && self.registration.waiting ? latest : undefined
-  }
-
   /** Whether another version is known to have a file at this normal URL. */
   hasOther(name: string): boolean {
     return !!this.others?.some(({ files }) => files.has(name))
@@ -65,19 +57,11 @@ export class PrecacheStorage {
       ({ record, files }) => record?.holders?.includes(clientId) && files.has(name),
     )
     if (version && event?.resultingClientId) await this.#addHolder(version, event.resultingClientId)
-    return this.#readFrom(version, name)
+    return this.readFrom(version, name)
   }
 
-  /** A file that neither this version nor the client's own has. */
-  async readForeign(name: string, clientId: string): Promise<Response | undefined> {
-    const having = this.others?.filter(({ files }) => files.has(name)) ?? []
-    if (!having.length) return
-    // A page from the server may be of the version that waits.
-    const waiting = having.find(version => version === this.waiting)
-    if (waiting) return this.#readFrom(waiting, name)
-    // Nothing tells which tab has made a `blob:` worker or an `about:blank` frame.
-    const client = await this.orNothing(self.clients.get(clientId))
-    if (client && !client.url.startsWith('http')) return this.#readFrom(having.at(-1), name)
+  async readFrom(version: OtherVersion | undefined, name: string): Promise<Response | undefined> {
+    return version && this.#read(version.cacheName, version.files.get(name)!)
   }
 
   /** The work's result, or nothing if it stalls. A fault is reported, and gives nothing too. */
@@ -96,10 +80,6 @@ export class PrecacheStorage {
       return { ...record, holders: [...record.holders, clientId] }
     })
     await this.orNothing(adding)
-  }
-
-  async #readFrom(version: OtherVersion | undefined, name: string): Promise<Response | undefined> {
-    return version && this.#read(version.cacheName, version.files.get(name)!)
   }
 
   #read(cacheName: string, url: string): Promise<Response | undefined> {
