@@ -1,12 +1,14 @@
 import { aBoolean, checkOptions, type Rule } from '../common/options.js'
 import type { WorkerMessage } from '../common/protocol.js'
-import { whenEnded } from '../common/waiting.js'
+import { sleep, whenEnded } from '../common/waiting.js'
 import type { FailureLog } from './failures/failure-log.js'
 import { checkForUpdate } from './failures/update-check.js'
 import type { Link } from './link/link.js'
 import { nudgeUntil } from './link/nudge.js'
 import { nextStateChange } from './link/state-change.js'
 import type { Subscriptions } from './subscriptions.js'
+
+const SUCCESSOR_POLL_MS = 20
 
 export interface UpdateOptions {
   /**
@@ -101,7 +103,12 @@ async function activateWaitingWorker(registration: ServiceWorkerRegistration, li
   // A still newer worker may replace the waiting one before it has taken over.
   while (registration.active) {
     const worker = registration.waiting ?? registration.active
-    if (worker.state === 'activated' || worker.state === 'redundant') return
+    if (worker.state === 'activated' || registration.active.state === 'redundant') return
+    if (worker.state === 'redundant') {
+      // Chromium says so before it names the worker that takes its place.
+      await sleep(SUCCESSOR_POLL_MS)
+      continue
+    }
     worker.postMessage({ type: 'SKIP_WAITING' } satisfies WorkerMessage)
     await nudgeUntil(nextStateChange(worker), registration, link.connection)
   }
