@@ -24,7 +24,7 @@ const noWorker = noFolder(
 /** The folders of sw/, from the top layer down. Each may import only from layers below its own. */
 const layers = [
   ['entrances', 'workbox'],
-  ['lifecycle'],
+  ['lifecycle', 'server-pages'],
   ['precache'],
   ['pipeline'],
   ['events', 'users'],
@@ -48,7 +48,7 @@ const noPrivateParts = [
   },
 ]
 const noWiring = {
-  regex: '^(\\.\\./)+(create-worker|create-precache|index)\\.js$',
+  regex: '^(\\.\\./)+(create-worker|create-precache|create-server-pages|index)\\.js$',
   message: 'The files at the top of sw/ join the folders, and no folder imports them.',
 }
 

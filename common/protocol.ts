@@ -12,6 +12,8 @@ export type WorkerMessage =
   | { freshet: 'lease'; link: string }
   /** Asks a waiting worker to take over. These are Workbox's words, so an app can update to or from it. */
   | { freshet?: undefined; type: 'SKIP_WAITING' }
+  /** The page's router has gone to another page. Sent only to a worker that has asked with `REPORT_VISITS`. */
+  | { freshet: 'visit'; url: string }
   /** From a worker that has waited long enough to take over: the active one is to honour no more leases. */
   | { freshet: 'yield' }
   /** A copy of `setPartition` that arrives even if the page goes. A worker with another `scope` ignores it. */
@@ -102,3 +104,6 @@ export const ACKNOWLEDGE = 'freshet-acknowledge'
 
 /** Ends the URL of a navigation that is made only to have the browser look at the waiting worker again. */
 export const NUDGE = '?freshet-nudge'
+
+/** Sent over a new link by a worker that keeps copies of the pages that are visited. */
+export const REPORT_VISITS = 'freshet-report-visits'

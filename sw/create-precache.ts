@@ -14,6 +14,7 @@ import type { AppShell } from './precache/app-shell.js'
 import { Manifest } from './precache/manifest.js'
 import { Navigations } from './precache/navigations.js'
 import { Pages } from './precache/pages.js'
+import { siteFacts } from './precache/site-facts.js'
 import { SignInNote } from './precache/sign-in-note.js'
 import { PrecacheStage } from './precache/stage.js'
 import { PrecacheStorage } from './precache/storage.js'
@@ -22,7 +23,7 @@ import { Versions } from './precache/versions.js'
 
 export interface PrecacheOptions {
   /**
-   * Files to precache, besides those that the Vite plugin supplies. `buildManifest` makes such a list.
+   * Files to precache, besides those that the build supplies. `buildManifest` makes such a list.
    * @example precache({ files: [{ url: '/offline' }] })
    */
   files?: PrecacheFile[]
@@ -62,13 +63,16 @@ export interface Precache {
  * @example createWorker({ precache: precache() }).listen()
  */
 export function precache(options: PrecacheOptions = {}): Precache {
-  // The Vite plugin replaces this expression with the build's files.
+  // The build replaces this expression with its files.
   const built = (globalThis as { __FRESHET_FILES__?: PrecacheFile[] }).__FRESHET_FILES__
   checkOptions(options, !!built)
   const { files = [], shell, ignoreParams = [], concurrency = 32, staticRoutes = true } = options
   // The dev server supplies an empty list, and nothing is to be precached there.
   const isDevServer = built?.length === 0
-  const manifest = new Manifest(isDevServer ? [] : [...(built ?? []), ...files], ignoreParams)
+  const manifest = new Manifest(isDevServer ? [] : [...(built ?? []), ...files], [
+    ...ignoreParams,
+    ...(siteFacts().ignoreParams ?? []),
+  ])
   const isEmpty = manifest.files.length === 0
   if (shell && !isEmpty && !manifest.fileAt(normalUrl(new URL(shell.url, location.href)))) {
     throw new TypeError(`precache: the shell "${shell.url}" is not among the files. Set appShell({ url })`)
@@ -104,6 +108,10 @@ export function precache(options: PrecacheOptions = {}): Precache {
       async claim(page) {
         if (await hardReloads.mayClaim(page)) await oldVersions.claim()
       },
+      pageAt(url) {
+        const folder = manifest.folderAt(url)
+        return manifest.pageAt(url) ?? (folder && manifest.pageAt(new URL(folder)))
+      },
       async find(url) {
         const fileUrl = manifest.fileAt(manifest.nameOf(new URL(url)))
         const file = fileUrl === undefined ? undefined : await storage.readOwn(fileUrl)
@@ -127,7 +135,9 @@ function checkOptions(options: PrecacheOptions, hasBuiltFiles: boolean): void {
     staticRoutes: rules.aBoolean,
   })
   if (!options.files && !hasBuiltFiles)
-    throw new TypeError('precache: no files. Build the worker with freshet-cache/vite, or pass files')
+    throw new TypeError(
+      'precache: no files. Build the worker with freshet-cache/vite or "npx freshet-cache build", or pass files',
+    )
   const hash: rules.Rule = ['a SHA-256 in base64', value => /^[A-Za-z\d+/]{43}=$/.test(String(value))]
   const ofFile = { url: rules.aString, hash, bytes: rules.anAmount }
   for (const [index, file] of (options.files ?? []).entries()) {

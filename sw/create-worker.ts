@@ -2,6 +2,7 @@ import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
 import { SWITCHED_OFF } from '../common/protocol.js'
 import type { Precache } from './create-precache.js'
+import type { ServerPages } from './create-server-pages.js'
 import { FetchEvents } from './entrances/fetch-events.js'
 import { Links } from './entrances/links.js'
 import { NavigationPreload } from './entrances/navigation-preload.js'
@@ -53,6 +54,11 @@ export interface WorkerOptions {
    */
   precache?: Precache
   /**
+   * Lets visited pages that a server renders open offline. It needs `precache`.
+   * @example createWorker({ precache: precache(), pages: serverPages() })
+   */
+  pages?: ServerPages
+  /**
    * Whether a new worker takes over once it is installed, without `client.applyUpdate()`. `false` by default.
    * @example createWorker({ skipWaiting: true })
    */
@@ -88,8 +94,11 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     networkInterceptors: rules.aListOf(rules.aFunction),
     navigationPreload: rules.aBoolean,
     precache: rules.madeBy('precache()', 'start'),
+    pages: rules.madeBy('serverPages()', 'start'),
     skipWaiting: rules.aBoolean,
   })
+  if (options.pages && !options.precache)
+    throw new TypeError('createWorker: pages needs precache, for their files')
   const routes = (options.routes ?? []).map(compileRoute)
   if (!self.registration) throw new TypeError('createWorker must be called in a service worker')
   // A page's `uninstall` registers this script again, with a mark in its URL.
@@ -141,7 +150,7 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     onUserChange()
   })
   const precache = options.precache?.start(emitter) ?? withoutPrecache(report)
-  return {
+  const services: Services = {
     router,
     users,
     store,
@@ -152,9 +161,12 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     emitter,
     maxBytes,
     maxEntryBytes: Math.min(maxBytes, maxEntryBytes),
-    aheadOfRoutes: [endlessBodiesStage(), precache],
+    aheadOfRoutes: [],
     precache,
   }
+  const pages = options.pages?.start(services, options.precache!.version)
+  services.aheadOfRoutes = [endlessBodiesStage(), pages, precache].filter(stage => !!stage)
+  return services
 }
 
 /** The deploy before may have precached. */

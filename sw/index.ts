@@ -7,6 +7,7 @@ export type { Decision, Freshness, ResponseFacts, StoredResponse, Strategy } fro
 export { appShell, type AppShell, type AppShellOptions } from './precache/app-shell.js'
 export { killSwitch, type KillSwitchOptions } from './lifecycle/kill-switch.js'
 export { precache, type Precache, type PrecacheOptions } from './create-precache.js'
+export { serverPages, type ServerPages, type ServerPagesOptions } from './create-server-pages.js'
 export type { RouteContext } from './routing/match.js'
 export type { RouteOptions } from './routing/route.js'
 export { cacheFirst, type CacheFirstOptions } from './strategies/cache-first.js'

@@ -1,6 +1,6 @@
 import { wrap } from 'comlink'
 import { NetworkError } from '../../common/errors.js'
-import { ACKNOWLEDGE, SWITCHED_OFF, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
+import { ACKNOWLEDGE, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
 import { unlessAborted } from '../../common/waiting.js'
 
 export type Api = {
@@ -25,13 +25,13 @@ export class Connection {
   #leasedAt = performance.now()
   #renewTimer = 0
 
-  constructor(worker: ServiceWorker, onSwitchedOff: () => void) {
+  constructor(worker: ServiceWorker, onNotice: (notice: string) => void) {
     const { port1, port2 } = new MessageChannel()
     this.#worker = worker
     this.api = wrap<WorkerApi>(port1)
     port1.addEventListener('message', ({ data, ports }) => {
-      if (data === SWITCHED_OFF) onSwitchedOff()
       if (data === ACKNOWLEDGE) ports[0]?.postMessage(null)
+      else if (typeof data === 'string') onNotice(data)
     })
     // After a hard reload the page is not controlled until the worker claims it again.
     this.#post({ freshet: 'connect', link: this.#id, claim: !navigator.serviceWorker.controller }, [port2])

@@ -1,7 +1,9 @@
+import { REPORT_VISITS, SWITCHED_OFF } from '../../common/protocol.js'
 import type { WorkerWatch } from '../failures/worker-watch.js'
 import { Connection, type Api } from './connection.js'
 import { Controller } from './controller.js'
 import { findRegistration } from './registration.js'
+import { reportVisits } from './visits.js'
 import { scopeOf, type WorkerLocation } from './worker-location.js'
 
 /** Whether calls reach the worker. If they do not, they go straight to the network. */
@@ -41,6 +43,7 @@ export class Link {
   #connecting: Promise<Connection | undefined> | undefined
   #finishConnecting: ((connection?: Connection) => void) | undefined
   #lastTime = 0
+  #reportsVisits = false
 
   constructor(location: WorkerLocation, timeoutMs: number, watch: WorkerWatch) {
     this.scope = scopeOf(location)
@@ -178,12 +181,19 @@ export class Link {
       return
     }
     this.#watch.called(worker, registration)
-    const connection = new Connection(worker, () => {
-      this.#watch.answered(worker)
-      this.isSwitchedOff = true
-      this.#end('The kill switch removed the worker')
-    })
+    const connection = new Connection(worker, notice => this.#onNotice(notice, worker, registration))
     void connection.open().then(() => this.#onOpen(connection, worker))
+  }
+
+  #onNotice(notice: string, worker: ServiceWorker, registration: ServiceWorkerRegistration): void {
+    if (notice === REPORT_VISITS && !this.#reportsVisits) {
+      this.#reportsVisits = true
+      reportVisits(registration)
+    }
+    if (notice !== SWITCHED_OFF) return
+    this.#watch.answered(worker)
+    this.isSwitchedOff = true
+    this.#end('The kill switch removed the worker')
   }
 
   #onOpen(connection: Connection, worker: ServiceWorker): void {

@@ -38,6 +38,8 @@ export interface StageAheadOfRoutes {
 export interface PrecacheService extends StageAheadOfRoutes {
   /** The file at an absolute URL. */
   find?(url: string): Promise<Response | undefined>
+  /** The URL of the precached page for a navigation's URL. */
+  pageAt?(url: URL): string | undefined
   /** Does the work that is due after each navigation. */
   afterNavigation(event: FetchEvent): Promise<unknown>
   /** Takes control of a page that has no worker, unless it would then get another version's files. */

@@ -42,7 +42,7 @@ const FILE_EXTENSION =
   /^(html?|php|aspx?|jsp|cgi|json|xml|rss|atom|txt|md|log|map|ya?ml|[ct]sv|ics|vcf|pdf|epub|rtf|(doc|xls|ppt)x?|od[tsp]|zip|[rt]ar|t?gz|bz2|xz|exe|msi|dmg|pkg|apk|deb|iso|bin|mp[34]|m4[av]|m3u8|og[gv]|wav|flac|webm|mov|avi|mkv|bmp|tiff?|heic)$/
 
 /** Whether a URL is, by its looks, for the server and not for the app's router. */
-function isForServer(url: URL): boolean {
+export function isForServer(url: URL): boolean {
   // The app itself may be served under such a path.
   const scopeFolder = new URL(normalUrl(new URL('.', self.registration.scope))).pathname
   const pathInApp = url.pathname.slice(scopeFolder.length - 1)

@@ -18,6 +18,9 @@ const WILDCARD = /^\*\??$/
 
 const escape = (text: string) => text.replace(/[^\w/%-]/g, '\\$&')
 
+const fromWorkersFolder = (pattern: string) =>
+  pattern.replace(/^\.\//, () => new URL('.', location.href).pathname)
+
 /**
  * Compiles `/users/:id`, `/r/*` or `https://api.example/v1/*`. Parameters found in `known` are fixed to
  * their value. regexparam passes literals into its RegExp as they are and ignores what it does not
@@ -27,8 +30,8 @@ export function compilePattern(name: string, pattern: string, known: Params = {}
   const reject = (problem: string): never => {
     throw new TypeError(`${name}: the pattern "${pattern}" ${problem}. Use a RegExp for more`)
   }
-  const found = /^(https?:\/\/[^/*?#]+)?(\/(?!\/).*)$/.exec(pattern)
-  const [, base, path = ''] = found ?? reject('must start with "/", or with an origin and "/"')
+  const found = /^(https?:\/\/[^/*?#]+)?(\/(?!\/).*)$/.exec(fromWorkersFolder(pattern))
+  const [, base, path = ''] = found ?? reject('must start with "/", with "./", or with an origin and "/"')
   if (base && !URL.canParse(base)) reject('has an invalid origin')
   const { origin } = base ? new URL(base) : location
 
@@ -68,7 +71,7 @@ export function compilePattern(name: string, pattern: string, known: Params = {}
 export function toTarget(name: string, match: string | RegExp, params?: Params): Target {
   if (match instanceof RegExp) return match
   // A question mark that ends a segment makes it optional. Any other starts a query, and so names one URL.
-  if (/^(\/|http).*\?[^/]/.test(match)) return withoutFragment(new URL(match, location.href).href)
+  if (/^(\.?\/|http).*\?[^/]/.test(match)) return withoutFragment(new URL(match, location.href).href)
   const { path, prefixes } = compilePattern(name, match, params)
   return { path, prefixes }
 }

@@ -1,0 +1,10 @@
+/** What a build has found out about the site's framework, and hands to the worker with the list of files. */
+export interface SiteFacts {
+  /** Query parameters that the framework's router adds to its requests for files. */
+  ignoreParams?: string[]
+  /** For a Next.js server: the folder that has the router's payload for each precached page. */
+  nextPayloads?: string
+}
+
+/** A page's payload in that folder. */
+export const payloadPathOf = (pathname: string): string => `${pathname.replace(/\/$/, '')}/page.rsc`

@@ -1,0 +1,59 @@
+import * as rules from '../common/options.js'
+import type { Services, StageAheadOfRoutes } from './pipeline/services.js'
+import { siteFacts } from './precache/site-facts.js'
+import { aMatch, compileMatch } from './routing/match.js'
+import type { RouteOptions } from './routing/route.js'
+import { PAYLOAD } from './server-pages/next-router.js'
+import { HTML, PageCopies } from './server-pages/page-copies.js'
+import { serverPagesStage } from './server-pages/stage.js'
+import { Visits } from './server-pages/visits.js'
+
+export interface ServerPagesOptions {
+  /**
+   * The precached page for one that has no copy, relative to the worker's folder. By default `offline`, if the
+   * site has that page, or else a plain built-in one.
+   * @example serverPages({ offline: 'no-network.html' })
+   */
+  offline?: string
+  /**
+   * Pages to leave alone, besides files, `/api/`, `/auth/` and sign-in callbacks. Each is like a route's `match`.
+   * @example serverPages({ exclude: ['/admin/*'] })
+   */
+  exclude?: RouteOptions['match'][]
+}
+
+/** Made by `serverPages()`, for `createWorker({ pages })`. */
+export interface ServerPages {
+  readonly offline: string | undefined
+  /** @internal */
+  start(services: Services, version: string): StageAheadOfRoutes | undefined
+}
+
+/**
+ * Lets the pages that a server renders open offline once they have been visited. What is stored is the page that
+ * a visitor with no cookies gets, and so is never one user's.
+ * @example createWorker({ precache: precache(), pages: serverPages() }).listen()
+ */
+export function serverPages(options: ServerPagesOptions = {}): ServerPages {
+  rules.checkOptions('serverPages', options, { offline: rules.aString, exclude: rules.aListOf(aMatch) })
+  const { offline, exclude = [] } = options
+  const excluded = exclude.map(match => compileMatch('serverPages: exclude', match))
+
+  function start(services: Services, version: string): StageAheadOfRoutes | undefined {
+    const { precache } = services
+    // Nothing is precached in development.
+    if (!precache.pageAt) return
+    const wanted = new URL(offline ?? 'offline', location.href)
+    const offlineUrl = precache.pageAt(wanted)
+    if (offline && !offlineUrl) {
+      throw new TypeError(`serverPages: the offline page "${offline}" is not among the precached files`)
+    }
+    const { nextPayloads } = siteFacts()
+    // Next.js marks each page that it renders on request as `no-store`, whoever it is for.
+    const copies = new PageCopies(services, version, !!nextPayloads)
+    const visits = new Visits({ services, copies, excluded, forms: nextPayloads ? [HTML, PAYLOAD] : [HTML] })
+    return serverPagesStage({ precache, copies, visits, offlineUrl, nextPayloads })
+  }
+
+  return { offline, start }
+}
