@@ -13,11 +13,11 @@ const importsOf = (files, ...patterns) => ({
 const noFolder = (folders, message) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message })
 
 const noPage = noFolder(
-  ['src', 'vite-plugin', 'demo', 'test'],
+  ['src', 'build', 'vite-plugin', 'demo', 'test'],
   'The worker and the page meet only in common/.',
 )
 const noWorker = noFolder(
-  ['sw', 'vite-plugin', 'demo', 'test'],
+  ['sw', 'build', 'vite-plugin', 'demo', 'test'],
   'The page and the worker meet only in common/.',
 )
 
@@ -69,7 +69,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ['src/**/*.{ts,tsx}', 'sw/**/*.ts', 'common/**/*.ts', 'vite-plugin/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}', 'sw/**/*.ts', 'common/**/*.ts', 'build/**/*.ts', 'vite-plugin/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { freshet: { rules: { 'no-import-circle': noImportCircle } } },
     rules: {
@@ -83,7 +83,7 @@ export default defineConfig(
       '@typescript-eslint/no-unsafe-return': 'error',
     },
   },
-  importsOf(['common/**'], noFolder(['src', 'sw', 'vite-plugin'], 'common/ depends on nothing.')),
+  importsOf(['common/**'], noFolder(['src', 'sw', 'build', 'vite-plugin'], 'common/ depends on nothing.')),
   importsOf(['src/**'], noWorker, {
     regex: 'devtools/|^preact|^uplot',
     message: 'The panel is an entry of its own.',
@@ -95,10 +95,11 @@ export default defineConfig(
   }),
   importsOf(['sw/**'], noPage, ...noPrivateParts),
   ...layerRules,
-  importsOf(['vite-plugin/**'], noFolder(['src', 'sw'], 'The plugin runs in Node, and shares only common/.')),
+  importsOf(['build/**'], noFolder(['src', 'sw', 'vite-plugin'], 'The build runs in Node, with no Vite.')),
+  importsOf(['vite-plugin/**'], noFolder(['src', 'sw'], 'The plugin runs in Node, over build/.')),
   importsOf(
     ['demo/**'],
-    noFolder(['src', 'sw', 'common', 'vite-plugin'], 'The demo uses the package as a user would.'),
+    noFolder(['src', 'sw', 'common', 'build', 'vite-plugin'], 'The demo uses the package as a user would.'),
   ),
   {
     files: ['sw/policy/**'],

@@ -18,7 +18,6 @@ import { siteFacts } from './precache/site-facts.js'
 import { SignInNote } from './precache/sign-in-note.js'
 import { PrecacheStage } from './precache/stage.js'
 import { PrecacheStorage } from './precache/storage.js'
-import { normalUrl } from './precache/urls.js'
 import { Versions } from './precache/versions.js'
 
 export interface PrecacheOptions {
@@ -74,7 +73,7 @@ export function precache(options: PrecacheOptions = {}): Precache {
     ...(siteFacts().ignoreParams ?? []),
   ])
   const isEmpty = manifest.files.length === 0
-  if (shell && !isEmpty && !manifest.fileAt(normalUrl(new URL(shell.url, location.href)))) {
+  if (shell && !isEmpty && !manifest.pageAt(new URL(shell.url, location.href))) {
     throw new TypeError(`precache: the shell "${shell.url}" is not among the files. Set appShell({ url })`)
   }
 
@@ -108,10 +107,7 @@ export function precache(options: PrecacheOptions = {}): Precache {
       async claim(page) {
         if (await hardReloads.mayClaim(page)) await oldVersions.claim()
       },
-      pageAt(url) {
-        const folder = manifest.folderAt(url)
-        return manifest.pageAt(url) ?? (folder && manifest.pageAt(new URL(folder)))
-      },
+      pageAt: url => manifest.pageOrIndexAt(url),
       async find(url) {
         const fileUrl = manifest.fileAt(manifest.nameOf(new URL(url)))
         const file = fileUrl === undefined ? undefined : await storage.readOwn(fileUrl)

@@ -1,71 +1,75 @@
 import type { Plugin, PluginOption, ResolvedConfig } from 'vite'
-import type { PrecacheFile } from '../common/precache-file.js'
+import type { Bundle } from '../build/write-worker.js'
 
 export interface WorkerBuild {
-  /** The worker's source file, or its source. */
-  entry: { path: string } | { source: string }
   filename: string
-  files: PrecacheFile[]
-  plugins: PluginOption[]
-  /** Whether the build is for the dev server. */
-  isServed?: boolean
-  /** Runs before the worker's own code. */
-  banner?: string
+  plugins: (() => PluginOption[]) | undefined
+  /** The value of `import.meta.env.BASE_URL`, if it is not the app's. */
+  base?: string
+  /** For the dev server. It runs before the worker's own code. */
+  prelude?: string
 }
 
-export interface BundledWorker {
-  /** The script first, then its source map if it has one. */
-  outputs: { fileName: string; content: string | Uint8Array }[]
-  /** The paths of the modules that it was made from. */
-  sources: string[]
+/** Bundles as the app's pages are: with their aliases, constants, environment and assets' names. */
+export function bundleWithVite(config: ResolvedConfig, worker: WorkerBuild): Bundle {
+  return async (entry, define) => {
+    // Imported late, so that `buildManifest` works where Vite is not installed.
+    const { build, normalizePath } = await import('vite')
+    const { filename, prelude, base = config.base } = worker
+    const path = normalizePath('path' in entry ? entry.path : `${config.root}/freshet-worker.js`)
+    const inline: Plugin | false = 'source' in entry && {
+      name: 'freshet:inline-entry',
+      enforce: 'pre',
+      resolveId: id => (normalizePath(id) === path ? path : undefined),
+      load: id => (id === path ? entry.source : undefined),
+    }
+    const { alias, dedupe, extensions, preserveSymlinks, tsconfigPaths } = config.resolve
+    const { root, mode, envDir, envPrefix } = config
+    const result = await build({
+      root,
+      base,
+      mode,
+      envDir,
+      envPrefix,
+      configFile: false,
+      publicDir: false,
+      logLevel: config.logLevel === 'silent' ? 'silent' : 'warn',
+      resolve: { alias, dedupe, extensions, preserveSymlinks, ...(tsconfigPaths && { tsconfigPaths }) },
+      plugins: [inline, worker.plugins?.()],
+      define: {
+        'process.env.NODE_ENV': JSON.stringify(config.isProduction ? 'production' : 'development'),
+        ...config.define,
+        ...define,
+      },
+      // Vite would find a relative base by `document`, which a worker does not have.
+      experimental: {
+        renderBuiltUrl: name =>
+          base === './' ? { runtime: `new URL(${JSON.stringify(name)}, location.href).href` } : undefined,
+      },
+      build: {
+        write: false,
+        target: 'es2022',
+        minify: !prelude && config.build.minify,
+        sourcemap: prelude ? 'inline' : config.build.sourcemap,
+        assetsDir: config.build.assetsDir,
+        // A route's `fallback` must be a precached URL.
+        assetsInlineLimit: 0,
+        modulePreload: false,
+        reportCompressedSize: false,
+        rollupOptions: {
+          input: path,
+          output: { format: 'iife', entryFileNames: filename, banner: prelude ?? '' },
+        },
+      },
+    })
+    const output = [result].flat().flatMap(bundle => ('output' in bundle ? bundle.output : []))
+    const script = output.find(item => item.type === 'chunk')!
+    const others = output.flatMap(item =>
+      item.type === 'asset' ? [{ fileName: item.fileName, content: item.source }] : [],
+    )
+    return { script: script.code, others, sources: script.moduleIds }
+  }
 }
 
-/** Builds the worker to one classic script, with the app's aliases, constants and environment. */
-export async function bundleWorker(config: ResolvedConfig, worker: WorkerBuild): Promise<BundledWorker> {
-  // Imported late, so that `buildManifest` works where Vite is not installed.
-  const { build, normalizePath } = await import('vite')
-  const { entry, filename, files, isServed, banner = '' } = worker
-  const path = normalizePath('path' in entry ? entry.path : `${config.root}/freshet-worker.js`)
-  const inline: Plugin | false = 'source' in entry && {
-    name: 'freshet:inline-entry',
-    enforce: 'pre',
-    resolveId: id => (normalizePath(id) === path ? path : undefined),
-    load: id => (id === path ? entry.source : undefined),
-  }
-  const { alias, dedupe, extensions, preserveSymlinks, tsconfigPaths } = config.resolve
-  const { root, base, mode, envDir, envPrefix } = config
-  const result = await build({
-    root,
-    base,
-    mode,
-    envDir,
-    envPrefix,
-    configFile: false,
-    publicDir: false,
-    logLevel: config.logLevel === 'silent' ? 'silent' : 'warn',
-    resolve: { alias, dedupe, extensions, preserveSymlinks, ...(tsconfigPaths && { tsconfigPaths }) },
-    plugins: [inline, worker.plugins],
-    define: {
-      // A library build leaves this to a later bundler, and there is none.
-      'process.env.NODE_ENV': JSON.stringify(config.isProduction ? 'production' : 'development'),
-      ...config.define,
-      'globalThis.__FRESHET_FILES__': JSON.stringify(files),
-    },
-    build: {
-      write: false,
-      target: 'es2022',
-      minify: !isServed && config.build.minify,
-      sourcemap: isServed ? 'inline' : config.build.sourcemap,
-      lib: { entry: path, formats: ['iife'], name: 'freshetWorker', fileName: () => filename },
-      rollupOptions: { output: { banner } },
-    },
-  })
-  const output = [result].flat().flatMap(bundle => ('output' in bundle ? bundle.output : []))
-  return {
-    outputs: output.map(item => ({
-      fileName: item.fileName,
-      content: item.type === 'chunk' ? item.code : item.source,
-    })),
-    sources: output.flatMap(item => (item.type === 'chunk' ? item.moduleIds : [])),
-  }
-}
+/** Those of a bundle's sources that the app's author edits. */
+export const editable = (sources: string[]): string[] => sources.filter(id => !/^\0|node_modules/.test(id))

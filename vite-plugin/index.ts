@@ -1,3 +1,3 @@
 export type { PrecacheFile } from '../common/precache-file.js'
-export { buildManifest, type BuiltManifest, type ManifestOptions } from './manifest.js'
+export { buildManifest, type BuiltManifest, type ManifestOptions } from '../build/manifest.js'
 export { freshet, type FreshetPluginOptions } from './plugin.js'

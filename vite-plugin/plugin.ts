@@ -1,30 +1,19 @@
 import { existsSync } from 'node:fs'
-import { writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import type { Plugin, PluginOption, ResolvedConfig } from 'vite'
+import { baseOfPublicUrl, cdnAt, withSlashBeforeWorker } from '../build/base.js'
+import { bundleForDevelopment, devPrelude } from '../build/development.js'
+import { findEntry, WORKER_PATHS } from '../build/entry.js'
+import { isOlderThan, listFiles, type SiteFile } from '../build/files.js'
+import { checkBuildOptions, filenameOf, type BuildOptions } from '../build/options.js'
+import { StartError, writeWorker, type Site } from '../build/write-worker.js'
 import * as rules from '../common/options.js'
-import { bundleWorker, type WorkerBuild } from './bundle-worker.js'
-import { DEV_CLIENT_ID, devClient, devPrelude, serveWorker } from './dev-server.js'
-import { describeFiles, listFiles, manifestRules, type ManifestOptions } from './manifest.js'
-import { report } from './report.js'
+import { bundleWithVite, editable } from './bundle-worker.js'
+import { DEV_CLIENT_ID, devClient, serveWorker } from './dev-server.js'
+import { adviceFor, lateFrameworkOf } from './frameworks.js'
+import { svelteKitOf, writeWithAdapter } from './sveltekit.js'
 
-export interface FreshetPluginOptions extends ManifestOptions {
-  /**
-   * The worker's source, from Vite's root. By default `src/sw.ts`, `src/sw.js`, `sw.ts` or `sw.js`.
-   * @example freshet({ worker: 'src/service-worker.ts' })
-   */
-  worker?: string
-  /**
-   * The built worker's name, directly under `base`. `'sw.js'` by default.
-   * @example freshet({ filename: 'service-worker.js' })
-   */
-  filename?: string
-  /**
-   * Builds, in place of the app's worker, one that removes it and its data from every visitor's browser.
-   * @example freshet({ killSwitch: true })
-   * @example freshet({ killSwitch: { reloadTabs: true } })
-   */
-  killSwitch?: boolean | { reloadTabs?: boolean }
+export interface FreshetPluginOptions extends BuildOptions {
   /**
    * Makes the Vite plugins that the worker's own build needs. The app's plugins take no part in it.
    * @example freshet({ plugins: () => [tsconfigPaths()] })
@@ -32,49 +21,55 @@ export interface FreshetPluginOptions extends ManifestOptions {
   plugins?: () => PluginOption[]
 }
 
-const DEFAULT_WORKERS = ['src/sw.ts', 'src/sw.js', 'sw.ts', 'sw.js']
+const QUIET = { info() {}, warn() {} }
 
 /**
  * Builds the app's service worker, gives it the files to precache, and serves it in development.
  * @example export default defineConfig({ plugins: [freshet()] })
  */
 export function freshet(options: FreshetPluginOptions = {}): Plugin {
-  checkOptions(options)
-  const { filename = 'sw.js', killSwitch } = options
+  checkBuildOptions('freshet', options, { plugins: rules.aFunction })
+  const worker = { filename: filenameOf(options), plugins: options.plugins }
   /** What this build wrote, by output folder. */
   const written = new Map<string, Set<string>>()
+  /** When it began. */
+  let startedAt = 0
+  /** That of the client's environment, once that is being built. A shared plugin is also given the server's. */
   let config: ResolvedConfig
 
-  const bundle = (build: Pick<WorkerBuild, 'files' | 'isServed' | 'banner'>) =>
-    bundleWorker(config, {
-      ...build,
-      filename,
-      entry: findEntry(config, options),
-      plugins: options.plugins?.() ?? [],
-    })
+  function bundleAlone(prelude?: string) {
+    checkWorkerExists(config, options)
+    return bundleForDevelopment(config, options, bundleWithVite(config, { ...worker, prelude }))
+  }
 
-  async function emit(directory: string, bundled: Set<string>) {
-    const { assetsDir } = config.build
+  function write(site: Site, { isQuiet = false } = {}) {
+    // SvelteKit builds with a relative base, whatever the app's is.
+    const bundle = bundleWithVite(config, { ...worker, base: svelteKitOf(config) && site.base })
+    return writeWorker(site, options, bundle, isQuiet ? QUIET : config.logger)
+  }
+
+  async function writeInto(directory: string, bundled: Set<string>) {
+    checkWorkerExists(config, options)
+    const { root, base, publicDir, build, logger } = config
     // Without `emptyOutDir`, the assets of earlier builds are still there.
-    const isLeftover = (path: string) =>
-      path.startsWith(`${assetsDir}/`) && !bundled.has(path) && !existsSync(join(config.publicDir, path))
-    const paths = (await listFiles(directory)).filter(path => path !== filename && !isLeftover(path))
-    const manifest = await describeFiles(directory, paths, options)
-    // With a `base` on another origin, pages are still served from the worker's.
-    const assetBase = /^(https?:)?\/\//.test(config.base) ? config.base : ''
-    const files = manifest.files.map(file =>
-      /\.html(#|$)/.test(file.url) ? file : { ...file, url: assetBase + file.url },
-    )
-
-    const { outputs } = await bundle({ files })
-    for (const { fileName, content } of outputs) await writeFile(join(directory, fileName), content)
-    const script = String(outputs[0]!.content)
-    // The list stays in the script only if the worker calls `precache`.
-    const marks = files.map(({ url, hash }) => hash ?? url.split('#')[1]!)
-    if (killSwitch)
-      config.logger.warn(`freshet: ${filename} is the kill switch. It removes the worker and its data`)
-    else if (marks.every(mark => script.includes(mark))) report(config.logger, filename, manifest)
-    else config.logger.info(`freshet: ${filename} precaches nothing, as it does not call precache()`)
+    const isLeftover = (file: SiteFile) =>
+      file.path.startsWith(`${build.assetsDir}/`) &&
+      !bundled.has(file.path) &&
+      !existsSync(join(publicDir, file.path)) &&
+      isOlderThan(file, startedAt)
+    const files = listFiles(directory).filter(file => !isLeftover(file))
+    const framework = lateFrameworkOf(config)
+    try {
+      await write(
+        { root, directory, files, base: baseOfPublicUrl(base), cdn: cdnAt(base) },
+        { isQuiet: !!framework },
+      )
+    } catch (error) {
+      // What finishes the job writes the worker, or fails.
+      if (framework && error instanceof StartError) return
+      if (!build.watch) throw error
+      logger.error((error as Error).message)
+    }
   }
 
   return {
@@ -82,16 +77,37 @@ export function freshet(options: FreshetPluginOptions = {}): Plugin {
     applyToEnvironment: ({ config }) => config.consumer === 'client',
     configResolved(resolved) {
       config = resolved
+      const framework = lateFrameworkOf(resolved)
+      if (framework?.hasOwnOutput) throw new Error(adviceFor(framework))
+      const kit = resolved.command === 'build' && svelteKitOf(resolved)
+      if (kit) writeWithAdapter(kit, resolved.root, write)
+    },
+    transform: {
+      order: 'pre',
+      handler(code) {
+        const lacksSlash = !String(config.env.BASE_URL).endsWith('/')
+        const changed = lacksSlash && withSlashBeforeWorker(code, worker.filename)
+        return changed ? { code: changed, map: null } : undefined
+      },
     },
 
-    configureServer: server =>
-      serveWorker(server, filename, () => bundle({ files: [], isServed: true, banner: devPrelude })),
+    configureServer: server => serveWorker(server, worker.filename, () => bundleAlone(devPrelude)),
     resolveId: id => (id === DEV_CLIENT_ID ? id : undefined),
     load: id => (id === DEV_CLIENT_ID ? devClient : undefined),
     transformIndexHtml: (_, { server }) =>
       server && [{ tag: 'script', attrs: { type: 'module', src: config.base + DEV_CLIENT_ID.slice(1) } }],
 
+    async buildStart() {
+      if (this.environment.mode !== 'build') return
+      config = this.environment.config
+      startedAt = Date.now()
+      const framework = lateFrameworkOf(config)
+      if (framework) config.logger.warn(adviceFor(framework))
+      if (!config.build.watch) return
+      for (const path of await sourcesToWatch(config, options, bundleAlone)) this.addWatchFile(path)
+    },
     writeBundle({ dir = config.build.outDir }, output) {
+      if (svelteKitOf(config)) return
       const directory = resolve(config.root, dir)
       written.set(directory, new Set([...(written.get(directory) ?? []), ...Object.keys(output)]))
     },
@@ -102,40 +118,33 @@ export function freshet(options: FreshetPluginOptions = {}): Plugin {
       async handler() {
         const outputs = [...written]
         written.clear()
-        for (const [directory, bundled] of outputs) await emit(directory, bundled)
+        for (const [directory, bundled] of outputs) await writeInto(directory, bundled)
       },
     },
   }
 }
 
-function findEntry(
-  { root }: ResolvedConfig,
-  { worker, killSwitch }: FreshetPluginOptions,
-): WorkerBuild['entry'] {
-  if (killSwitch) {
-    const argument = killSwitch === true ? '' : JSON.stringify(killSwitch)
-    return { source: `import { killSwitch } from 'freshet-cache/sw'\nkillSwitch(${argument})` }
-  }
-  const candidates = worker ? [worker] : DEFAULT_WORKERS
-  const path = candidates.map(name => resolve(root, name)).find(existsSync)
-  if (path) return { path }
+/** A framework's site gets the default worker. In a plain app, a missing one is more likely to be misplaced. */
+function checkWorkerExists(config: ResolvedConfig, options: BuildOptions): void {
+  if (findEntry(config.root, options) ?? svelteKitOf(config) ?? lateFrameworkOf(config)) return
   throw new Error(
-    `freshet: there is no ${candidates.join(' or ')} in ${root}. Create the worker, or name it in freshet({ worker })`,
+    `freshet: there is no ${WORKER_PATHS.join(' or ')} in ${config.root}. Create the worker, or name it in freshet({ worker })`,
   )
 }
 
-function checkOptions(options: FreshetPluginOptions): void {
-  rules.checkOptions('freshet', options, {
-    ...manifestRules,
-    worker: rules.aString,
-    // A worker in a folder could not control the pages above it.
-    filename: [
-      'a file name with no folder, such as "sw.js"',
-      value => typeof value === 'string' && /^[\w.-]+\.js$/.test(value),
-    ],
-    killSwitch: ['true, false or an object', value => rules.aBoolean[1](value) || rules.anObject[1](value)],
-    plugins: rules.aFunction,
-  })
-  if (typeof options.killSwitch === 'object')
-    rules.checkOptions('freshet: killSwitch', options.killSwitch, { reloadTabs: rules.aBoolean })
+async function sourcesToWatch(
+  { root }: ResolvedConfig,
+  options: BuildOptions,
+  bundle: () => Promise<{ sources: string[] }>,
+): Promise<string[]> {
+  try {
+    return editable((await bundle()).sources)
+  } catch (error) {
+    // The worker's own build reports it. A change to the file that failed may be the cure.
+    const { id, errors = [] } = error as { id?: string; errors?: { id?: string }[] }
+    const entries = [options.worker ?? WORKER_PATHS].flat().map(path => resolve(root, path))
+    return [...entries, id, ...errors.map(({ id }) => id)]
+      .filter(path => path !== undefined)
+      .filter(existsSync)
+  }
 }

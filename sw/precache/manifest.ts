@@ -55,12 +55,17 @@ export class Manifest {
     if (this.fileAt(`${normalPath(url)}/${INDEX}`)) return `${url.origin}${url.pathname}/`
   }
 
+  /** The page that a navigation ends on, after a static server's redirect to a folder's final slash. */
+  pageOrIndexAt(url: URL): string | undefined {
+    return this.pageAt(url) ?? this.fileAt(`${normalPath(url)}/${INDEX}`)
+  }
+
   /**
    * The file that may answer a request for another URL if the network fails. A query is disregarded only
    * where it cannot select data, and a request that tests the connection gets no page.
    */
   standInFor({ destination, cache }: Request, url: URL): string | undefined {
-    if (!url.search) return cache === 'default' ? this.pageAt(url) : undefined
+    if (!url.search) return cache === 'default' ? this.pageOrIndexAt(url) : undefined
     const isQueryIdle = !!destination || isAssetUrl(url.href) || VERSION_QUERY.test(url.search)
     return isQueryIdle ? this.fileAt(normalPath(url)) : undefined
   }

@@ -80,7 +80,7 @@ export class Pages {
   #shellFor(context: RouteContext): PageCandidates['shell'] {
     const when = this.#shell?.serves(context) ?? 'never'
     if (when === 'never') return
-    const url = this.#manifest.fileAt(normalUrl(new URL(this.#shell!.url, location.href)))!
+    const url = this.#manifest.pageAt(new URL(this.#shell!.url, location.href))!
     return { url, isInstant: when === 'instantly' }
   }
 

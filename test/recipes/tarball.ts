@@ -8,20 +8,24 @@ import { readRecipe } from './manual.js'
 
 const LEFT_OUT = /^(\.git|\.scratch|node_modules|dist|.*\.tsbuildinfo|.*\.tgz)$/
 
-/** Runs a command as a user's shell would, without the test runner's settings. */
+/** The environment of a user's shell, without the test runner's settings. */
+export function shellEnvironment() {
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^(NODE_ENV$|VITEST|TEST$|BASE_URL$|npm_config_local_prefix$)/.test(name),
+    ),
+  )
+  // A dependency of the conformance suite puts an old npm among this project's programs.
+  const path = process.env.PATH!.split(delimiter).filter(folder => basename(folder) !== '.bin')
+  return { ...env, PATH: path.join(delimiter) }
+}
+
 export async function run(
   command: string,
   cwd: string,
   settings: Record<string, string> = {},
 ): Promise<string> {
-  const env = Object.fromEntries(
-    Object.entries(process.env).filter(
-      ([name]) => !/^(NODE_ENV$|VITEST|BASE_URL$|npm_config_local_prefix$)/.test(name),
-    ),
-  )
-  // A dependency of the conformance suite puts an old npm among this project's programs.
-  const path = process.env.PATH!.split(delimiter).filter(folder => basename(folder) !== '.bin')
-  env.PATH = path.join(delimiter)
+  const env = shellEnvironment()
   const { stdout, stderr } = await promisify(exec)(command, { cwd, env: { ...env, ...settings } }).catch(
     (error: Error & { stdout: string }) => {
       throw new Error(`${error.message}\n${error.stdout}`)

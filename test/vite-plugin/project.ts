@@ -2,8 +2,8 @@ import { mkdir, mkdtemp, readFile, realpath, rm, writeFile } from 'node:fs/promi
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { build, createLogger, type InlineConfig } from 'vite'
+import { listFiles } from '../../build/files.js'
 import { freshet, type FreshetPluginOptions } from '../../vite-plugin/index.js'
-import { listFiles } from '../../vite-plugin/manifest.js'
 import { entryPoints } from '../support/entry-points.js'
 
 /** A built site: each file's content, by its path. */
@@ -24,7 +24,7 @@ export async function writeFiles(root: string, sources: Sources): Promise<void> 
 
 export async function readFolder(directory: string): Promise<Built> {
   const built: Built = new Map()
-  for (const path of await listFiles(directory)) built.set(path, await readFile(join(directory, path)))
+  for (const { path, source } of listFiles(directory)) built.set(path, await readFile(source))
   return built
 }
 

@@ -1,5 +1,9 @@
-import type { Logger } from 'vite'
 import type { BuiltManifest } from './manifest.js'
+
+export interface Logger {
+  info(message: string): void
+  warn(message: string): void
+}
 
 const LISTED_FILES = 10
 

@@ -1,8 +1,7 @@
-import { createHash } from 'node:crypto'
-import { readdir, readFile, stat } from 'node:fs/promises'
-import { join } from 'node:path'
+import { statSync } from 'node:fs'
 import * as rules from '../common/options.js'
 import type { PrecacheFile } from '../common/precache-file.js'
+import { hashFile, listFiles, type SiteFile } from './files.js'
 
 /** Each `RegExp` is tried on a file's path inside the folder, such as `assets/index-3f2a.js`. */
 export interface ManifestOptions {
@@ -63,41 +62,28 @@ export async function buildManifest(
 ): Promise<BuiltManifest> {
   rules.checkValue('buildManifest: the directory', directory, rules.aString)
   rules.checkOptions('buildManifest', options, manifestRules)
-  return describeFiles(directory, await listFiles(directory), options)
+  return describeFiles(listFiles(directory), options)
 }
 
-/** The paths of the files in a folder and below it, with forward slashes. @internal */
-export async function listFiles(directory: string, prefix = ''): Promise<string[]> {
-  const paths: string[] = []
-  for (const name of (await readdir(join(directory, prefix))).sort()) {
-    const path = prefix + name
-    if ((await stat(join(directory, path))).isDirectory())
-      paths.push(...(await listFiles(directory, `${path}/`)))
-    else paths.push(path)
-  }
-  return paths
-}
+/** The browser escapes the rest as it does in the page's own references. A colon could pass for a scheme. @internal */
+export const urlOfPath = (path: string): string =>
+  path.replace(/[%?#\\]/g, encodeURIComponent).replace(/^[^/]*:/, './$&')
 
 /** @internal */
-export async function describeFiles(
-  directory: string,
-  paths: string[],
+export function describeFiles(
+  siteFiles: SiteFile[],
   { include, exclude = [], maxFileBytes = 2 * 2 ** 20, unchecked = [] }: ManifestOptions,
-): Promise<BuiltManifest> {
+): BuiltManifest {
   const manifest: BuiltManifest = { files: [], tooLarge: [] }
-  for (const path of paths) {
+  for (const { path, source, url = urlOfPath(path) } of siteFiles) {
     const matches = (list: RegExp[]) => list.some(pattern => path.search(pattern) >= 0)
     if (matches(exclude) || (include ? !matches(include) : matches(NOT_SERVED))) continue
-    const { size: bytes } = await stat(join(directory, path))
+    const { size: bytes } = statSync(source)
     if (bytes > maxFileBytes) {
       manifest.tooLarge.push({ path, bytes })
       continue
     }
-    const hash = createHash('sha256')
-      .update(await readFile(join(directory, path)))
-      .digest('base64')
-    // The browser escapes the rest as it does in the page's own references. A colon could pass for a scheme.
-    const url = path.replace(/[%?#\\]/g, encodeURIComponent).replace(/^[^/]*:/, './$&')
+    const hash = hashFile(source)
     // The fragment never reaches the server. It makes a change to the file a change to the list.
     manifest.files.push(
       matches(unchecked) ? { url: `${url}#${hash.slice(0, 12)}`, bytes } : { url, hash, bytes },

@@ -1,0 +1,78 @@
+import { describe, expect } from '../support/fixtures.js'
+import { Project } from './project.js'
+import { testServerPages } from './server-pages.js'
+import { inManual, replaced, testSetUp, type SetUp } from './set-up.js'
+
+const project = Project.with({ next: '16.5.3', react: '19.3.1', 'react-dom': '19.3.1' })
+
+const layout = (...links) => `import Link from 'next/link'
+  import Running from './running'
+  export default function Layout({ children }) {
+    return <html><body><Running /><Link href="/">Home</Link>
+      ${links.map(name => `<Link href="/${name.toLowerCase()}">${name}</Link>`).join('')}{children}</body></html>
+  }`
+const page = (heading, before = '') =>
+  `${before}\nexport default async function Page() { return <h1>${heading}</h1> }`
+
+const sourcesWith = (config: (base: string) => string) => (version, base, files) => ({
+  ...files,
+  'next.config.mjs': replaced(
+    files['next.config.mjs'],
+    '({}',
+    `({ basePath: '${base.slice(0, -1)}', ${config(base)} }`,
+  ),
+  'app/layout.js': layout('About'),
+  'app/running.js': `'use client'
+    import { useEffect } from 'react'
+    export default function Running() { useEffect(() => void (self.isRunning = true)) }`,
+  'app/page.js': page(`Home ${version}`),
+  'app/about/page.js': page(`About ${version}`),
+})
+
+const common = { project, section: inManual('Next.js'), build: ['npx next build'] }
+
+describe('Next.js, as a static export', () => {
+  const sources = sourcesWith(base => `output: 'export', trailingSlash: ${base !== '/'}`)
+  testSetUp({ ...common, sources, folder: 'out' })
+})
+
+describe('Next.js, with its server', () => {
+  const served: SetUp = {
+    ...common,
+    sources: sourcesWith(() => ''),
+    server: 'npx next start --hostname $HOST',
+    devServer: 'npx next dev --hostname $HOST',
+    formsOfPage: 2,
+  }
+  testSetUp(served)
+
+  describe('built by webpack', () => {
+    const DYNAMIC = `export const dynamic = 'force-dynamic'`
+    const pages = {
+      ...Object.fromEntries(
+        ['news', 'sport', 'unseen'].map(name => [`app/${name}/page.js`, page(name, DYNAMIC)]),
+      ),
+      'app/layout.js': layout('news', 'sport', 'unseen'),
+      'app/account/page.js': page(
+        `Hello {(await cookies()).get('user')?.value ?? 'stranger'}`,
+        `import { cookies } from 'next/headers'`,
+      ),
+      'app/prices/page.js': page('Revalidated', 'export const revalidate = 60'),
+      'app/members/page.js': page('For members'),
+      'public/members/list.txt': 'For members',
+      'pages/older.js': `export const getStaticProps = () => ({ props: { title: 'Pages Router' } })
+        export default function Older({ title }) { return <h1>{title}</h1> }`,
+      'proxy.js': `export const config = { matcher: '/members/:path*' }
+        export const proxy = request => request.cookies.has('user') ? undefined : new Response(null, { status: 401 })`,
+    }
+    testServerPages({ ...served, build: ['npx next build --webpack'] }, pages, async visitor => {
+      expect(await visitor.storedText()).not.toMatch(/For members|Revalidated/)
+      await visitor.app.goto('/older')
+      expect(await visitor.app.run(() => document.querySelector('h1').textContent)).toBe('Pages Router')
+      const data = await visitor.app.run(async () =>
+        (await fetch(`/_next/data/${__NEXT_DATA__.buildId}/older.json`)).text(),
+      )
+      expect(data).toContain('Pages Router')
+    })
+  })
+})

@@ -1,0 +1,63 @@
+import { readRecipe } from '../recipes/manual.js'
+import { describe, expect } from '../support/fixtures.js'
+import { Project } from './project.js'
+import { deploy, inManual, replaced, test, testSetUp, type SetUp } from './set-up.js'
+import { Visitor } from './visitor.js'
+
+const project = Project.with({
+  '@react-router/dev': '7.18.5',
+  '@react-router/node': '7.18.5',
+  isbot: '5.2.5',
+  react: '19.3.1',
+  'react-dom': '19.3.1',
+  'react-router': '7.18.5',
+  vite: '8.4.5',
+})
+
+const ROOT = `import { useEffect } from 'react'
+  import { Link, Outlet, Scripts } from 'react-router'
+  import './freshet.client'
+  export const Layout = ({ children }) => <html><head /><body>{children}<Scripts /></body></html>
+  export default function Root() {
+    useEffect(() => void (self.isRunning = true))
+    return <><Link to="/">Home</Link><Link to="/about">About</Link><Outlet /></>
+  }`
+
+const reactRouter: SetUp = {
+  project,
+  section: inManual('React Router'),
+  sources: (version, base, files) => ({
+    ...files,
+    'vite.config.js': replaced(files['vite.config.js'], 'default {', `default { base: '${base}',`),
+    'react-router.config.js': `export default { ssr: false, prerender: true, basename: '${base}' }`,
+    'app/root.jsx': ROOT,
+    'app/routes.js': `export default [{ index: true, file: 'home.jsx' }, { path: 'about', file: 'about.jsx' }]`,
+    'app/home.jsx': `export default () => <h1>Home ${version}</h1>`,
+    'app/about.jsx': `export const loader = () => 'About ${version}'
+      export default ({ loaderData }) => <h1>{loaderData}</h1>`,
+  }),
+  build: ['npx react-router build', 'cd build/client && if [ -d app ]; then cp -r app/. . && rm -r app; fi'],
+  folder: 'build/client',
+  devServer: 'npx react-router dev --host $HOST --port $PORT',
+}
+
+describe('React Router', () => {
+  testSetUp(reactRouter)
+
+  test("a single-page app works with the README's worker, and the build names the command", async ({
+    site,
+    origin,
+  }) => {
+    const { files } = await readRecipe('README.md', 'Offline in five minutes')
+    const { log } = await deploy(reactRouter, origin, '1', '/', {
+      'src/sw.ts': files['src/sw.ts'],
+      'react-router.config.js': 'export default { ssr: false }',
+      'app/about.jsx': 'export default () => <h1>About</h1>',
+    })
+    expect(log).toContain('run "npx freshet-cache build build/client"')
+    const visitor = await Visitor.open(site, '/')
+    await visitor.goOffline(origin)
+    await visitor.goto('/about', 'About')
+    await expect(project.run('npx freshet-cache build build')).rejects.toThrow(/Name ".*build.client"/)
+  })
+})
