@@ -100,6 +100,7 @@ export function precache(options: PrecacheOptions = {}): Precache {
     return {
       stage: stage.run,
       wants: routed => stage.wants(routed),
+      wantsUnanswered: request => stage.mayBeOlderFile(request),
       afterNavigation({ handled, resultingClientId }) {
         const listed = whenEnded(handled).then(() => awaitClient(resultingClientId))
         return Promise.all([listed, oldVersions.afterNavigation(), repairs.afterNavigation()])

@@ -122,12 +122,18 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     listen() {
       const mayBorrow = options.navigationPreload ?? !options.networkInterceptors?.length
       preload.start(options.navigationPreload ?? defaultPreload(options, routes), mayBorrow, services.router)
-      self.addEventListener('fetch', event => {
-        const response = fetchEvents.handle(event)
-        if (response) event.respondWith(response)
-      })
+      answerFetchEvents(event => fetchEvents.handle(event))
+      // By then the rest of the script has added its listeners.
+      if (options.precache) queueMicrotask(() => answerFetchEvents(event => fetchEvents.handleUnanswered(event)))
     },
   }
+}
+
+function answerFetchEvents(handle: FreshetWorker['handle']): void {
+  self.addEventListener('fetch', event => {
+    const response = handle(event)
+    if (response) event.respondWith(response)
+  })
 }
 
 function createServices(options: WorkerOptions, routes: Route[], onUserChange: () => void): Services {

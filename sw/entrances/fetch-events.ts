@@ -44,6 +44,15 @@ export class FetchEvents {
     if (isWanted) return this.#respond(event, this.#callOf(event, routed))
   }
 
+  /** For the last of all fetch listeners. */
+  handleUnanswered(event: FetchEvent): Promise<Response> | undefined {
+    const { request } = event
+    const { precache, router } = this.#services
+    if (request.mode === 'navigate' || !precache.wantsUnanswered?.(request)) return
+    if (hasPassword(request) || hasRawHeader(request) || namesEventStream(request.headers.get('accept'))) return
+    return this.#respond(event, this.#callOf(event, router.find(request)))
+  }
+
   #handleWrite(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
     const { writes } = this.#services
     if (writes.takeClientWriteEvent(routed, event.clientId)) return

@@ -36,6 +36,8 @@ export interface StageAheadOfRoutes {
 
 /** What `precache()` brings. A worker without it has one too, for the files of the versions before it. */
 export interface PrecacheService extends StageAheadOfRoutes {
+  /** Like `wants`, for a fetch event that no listener has answered, and so can be taken from none. */
+  wantsUnanswered?(request: Request): boolean
   /** The file at an absolute URL. */
   find?(url: string): Promise<Response | undefined>
   /** The URL of the precached page for a navigation's URL. */

@@ -7,7 +7,7 @@ import { readForeign } from './foreign-files.js'
 import type { Manifest } from './manifest.js'
 import type { Navigations } from './navigations.js'
 import type { PrecacheStorage, TakeOver } from './storage.js'
-import { normalUrl } from './urls.js'
+import { extensionOf, normalUrl } from './urls.js'
 
 interface Parts {
   manifest: Manifest
@@ -37,12 +37,19 @@ export class PrecacheStage {
     return isOwnScript || manifest.resembles(name)
   }
 
+  /** A wider guess for those first moments: any file of the app's, even in a folder that this version lacks. */
+  mayBeOlderFile({ url, method, headers }: Request): boolean {
+    if (this.#parts.storage.others || method !== 'GET' || headers.has('range')) return false
+    return url.startsWith(self.registration.scope) && !!extensionOf(url)
+  }
+
   readonly run: Stage = (call, next) => {
     const { request, event } = call
     if (request.method !== 'GET') return next(call)
     if (request.mode === 'navigate') return this.#parts.navigations.answer(call, next)
     // Just after a start, `#find` waits for the versions' records. A fetch event goes by the guess.
-    return event && !this.wants(call) ? next(call) : this.#answer(call, next)
+    const isWanted = !event || this.wants(call) || this.mayBeOlderFile(request)
+    return isWanted ? this.#answer(call, next) : next(call)
   }
 
   async #answer(call: Call, next: NextStage): Promise<Answer> {

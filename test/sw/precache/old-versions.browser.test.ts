@@ -30,6 +30,20 @@ test('each tab gets the files of its own version, also at the same URL', async (
   }
 })
 
+test("an old tab's request that wakes the worker finds a file whose folder has gone", async ({ host, origin }) => {
+  const old = await host.visit(await plainRelease('1', { files: { 'gone/data.json': '"kept"' } }))
+  const next = await plainRelease('2')
+  const ownListener = `addEventListener('fetch', event => {
+    if (event.request.url.endsWith('/own/data.json')) event.respondWith(new Response('own'))
+  })`
+  await accept(host, old, next.set('sw.js', `${next.get('sw.js')}\n${ownListener}`))
+  await origin.stop()
+  await stopWorker(old)
+  expect((await old.plain('/gone/data.json')).text).toBe('"kept"')
+  await stopWorker(old)
+  expect((await old.plain('/own/data.json')).text).toBe('own')
+})
+
 test('a new tab gets nothing from an older version', async ({ host }) => {
   const old = await host.visit(await plainRelease('1'))
   await accept(host, old, await plainRelease('2'))
