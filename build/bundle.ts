@@ -64,7 +64,9 @@ export function bundleWithEsbuild({ root, base, filename, prelude }: BundleOptio
     return {
       script: new TextDecoder().decode(script.content),
       others: outputs.filter(output => output !== script),
-      sources: Object.keys(metafile.inputs).map(path => resolve(root, path)).filter(existsSync),
+      sources: Object.keys(metafile.inputs)
+        .map(path => resolve(root, path))
+        .filter(existsSync),
     }
   }
 }
@@ -74,7 +76,7 @@ function environment(root: string, base: string, mode: string): Record<string, s
   const paths = ['.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`].map(name => join(root, name))
   const fromFiles = paths
     .filter(existsSync)
-    .flatMap(path => Object.entries(parseEnv(readFileSync(path, 'utf8'))))
+    .flatMap(path => Object.entries(parseEnv(new TextDecoder().decode(readFileSync(path)))))
   const all: [string, unknown][] = [...fromFiles, ...Object.entries(process.env)]
   const variables = all.filter(([name]) => PUBLIC_VARIABLE.test(name))
   const isProduction = mode === 'production'

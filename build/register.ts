@@ -7,8 +7,9 @@ import type { Logger } from './report.js'
 
 const SCRIPT = 'freshet.js'
 const OWN_TAG = /<script defer src="[^"]*" data-freshet><\/script>/g
-/** Comments and titles are matched too, so that what is inside them is passed over. */
-const PLACES = /<!--.*?-->|<title\b.*?<\/title>|(<script\b|<\/head\s*>|<body\b|$)/gis
+/** Comments and elements in which no script runs are matched too, so that what is inside them is passed over. */
+const PLACES =
+  /<!--.*?-->|<(title|template|noscript|textarea|svg)\b.*?<\/\1>|(<script\b|<\/head\s*>|<body\b|$)/gis
 const IS_DOCUMENT = /<(!doctype|html|head|body|title)[\s>]/i
 
 export interface Registration {
@@ -48,7 +49,7 @@ export async function addRegistration(site: Registration, files: SiteFile[], log
 /** Ahead of the page's own scripts, so that its modules and deferred scripts find the client. */
 function withTag(html: string, tag: string): string {
   const bare = html.replace(OWN_TAG, '')
-  const { index } = [...bare.matchAll(PLACES)].find(([, place]) => place !== undefined)!
+  const { index } = [...bare.matchAll(PLACES)].find(([, , place]) => place !== undefined)!
   return bare.slice(0, index) + tag + bare.slice(index)
 }
 

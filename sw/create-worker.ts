@@ -124,7 +124,8 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
       preload.start(options.navigationPreload ?? defaultPreload(options, routes), mayBorrow, services.router)
       answerFetchEvents(event => fetchEvents.handle(event))
       // By then the rest of the script has added its listeners.
-      if (options.precache) queueMicrotask(() => answerFetchEvents(event => fetchEvents.handleUnanswered(event)))
+      if (options.precache)
+        queueMicrotask(() => answerFetchEvents(event => fetchEvents.handleUnanswered(event)))
     },
   }
 }

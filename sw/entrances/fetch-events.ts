@@ -49,7 +49,8 @@ export class FetchEvents {
     const { request } = event
     const { precache, router } = this.#services
     if (request.mode === 'navigate' || !precache.wantsUnanswered?.(request)) return
-    if (hasPassword(request) || hasRawHeader(request) || namesEventStream(request.headers.get('accept'))) return
+    if (hasPassword(request) || hasRawHeader(request) || namesEventStream(request.headers.get('accept')))
+      return
     return this.#respond(event, this.#callOf(event, router.find(request)))
   }
 

@@ -30,7 +30,10 @@ test('each tab gets the files of its own version, also at the same URL', async (
   }
 })
 
-test("an old tab's request that wakes the worker finds a file whose folder has gone", async ({ host, origin }) => {
+test("an old tab's request that wakes the worker finds a file whose folder has gone", async ({
+  host,
+  origin,
+}) => {
   const old = await host.visit(await plainRelease('1', { files: { 'gone/data.json': '"kept"' } }))
   const next = await plainRelease('2')
   const ownListener = `addEventListener('fetch', event => {

@@ -1,8 +1,8 @@
 // @vitest-environment node
 import { createHash } from 'node:crypto'
 import { expect, test } from 'vitest'
-import { buildManifest, type ManifestOptions } from '../../vite-plugin/index.js'
-import { inProject, type Sources } from './project.js'
+import { buildManifest, type ManifestOptions } from '../../build/index.js'
+import { inProject, type Sources } from '../vite-plugin/project.js'
 
 const list = (sources: Sources, options?: ManifestOptions) =>
   inProject(sources, root => buildManifest(root, options))
