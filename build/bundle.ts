@@ -52,7 +52,11 @@ export function bundleWithEsbuild({ root, base, filename, prelude }: BundleOptio
       sourcemap: !!prelude && 'inline',
       banner: { js: prelude ?? '' },
       loader: Object.fromEntries(ASSETS.map((extension): [string, Loader] => [extension, 'file'])),
-      define: { ...environment(root, base, prelude ? 'development' : 'production'), ...define },
+      define: {
+        'import.meta.url': 'self.location.href',
+        ...environment(root, base, prelude ? 'development' : 'production'),
+        ...define,
+      },
       plugins: [ownCopyAsLastResort],
       logLevel: 'silent',
     })

@@ -10,7 +10,8 @@ const OWN_TAG = /<script defer src="[^"]*" data-freshet><\/script>/g
 /** Comments and elements in which no script runs are matched too, so that what is inside them is passed over. */
 const PLACES =
   /<!--.*?-->|<(title|template|noscript|textarea|svg)\b.*?<\/\1>|(<script\b|<\/head\s*>|<body\b|$)/gis
-const IS_DOCUMENT = /<(!doctype|html|head|body|title)[\s>]/i
+const IS_DOCUMENT = /<(!doctype|html|head|body|meta)[\s>]|^\W*title>/i
+const HAS_BASE = /<base\s[^>]*href/i
 
 export interface Registration {
   root: string
@@ -37,10 +38,15 @@ export async function addRegistration(site: Registration, files: SiteFile[], log
   for (const page of files.filter(file => /\.html?$/i.test(file.path))) {
     // Each byte stays as it is, in any encoding that extends ASCII.
     const html = readFileSync(page.source, 'latin1')
-    if (html.includes('\0'))
+    if (html.includes('\0')) {
       logger.warn(`freshet: ${page.path} is in UTF-16, and was left without the script`)
-    if (!IS_DOCUMENT.test(html)) continue
-    const toSite = base ?? '../'.repeat(page.path.split('/').length - 1)
+      continue
+    }
+    // Any other may be a part that a script inserts, or a token that a service reads.
+    const isPage = IS_DOCUMENT.test(html) || /(^|\/)index\.html$/.test(page.path)
+    if (!isPage) continue
+    const depth = HAS_BASE.test(html) ? 0 : page.path.split('/').length - 1
+    const toSite = base ?? '../'.repeat(depth)
     const changed = withTag(html, `<script defer src="${escapeUrl(toSite)}${SCRIPT}" data-freshet></script>`)
     if (changed !== html) await writeServedFile(page.source, Buffer.from(changed, 'latin1'))
   }

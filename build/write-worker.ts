@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import type { PrecacheFile } from '../common/precache-file.js'
-import type { SiteFacts } from '../common/site-facts.js'
+import { PAYLOAD_TYPE, type SiteFacts } from '../common/site-facts.js'
 import { BUILT_MARK, defaultEntry, findEntry, type Entry } from './entry.js'
 import { writeServedFile, type SiteFile } from './files.js'
 import { frameworkOf, shellOf, type Framework } from './frameworks.js'
@@ -84,6 +84,9 @@ export async function writeWorker(
   const outputs = [...built.others, { fileName: filename, content: built.script.trimEnd() + BUILT_MARK }]
   for (const { fileName, content } of outputs) await writeServedFile(join(site.directory, fileName), content)
 
+  if (built.precaches && site.facts?.nextPayloads && !built.script.includes(PAYLOAD_TYPE)) {
+    logger.warn('freshet: for Next.js\'s links to work offline, add "pages: serverPages()" to createWorker')
+  }
   if (options.killSwitch)
     logger.warn(`freshet: ${filename} is the kill switch. It removes the worker and its data`)
   else if (built.precaches) report(logger, filename, built.manifest)

@@ -6,5 +6,7 @@ export interface SiteFacts {
   nextPayloads?: string
 }
 
+export const PAYLOAD_TYPE = 'text/x-component'
+
 /** A page's payload in that folder. */
 export const payloadPathOf = (pathname: string): string => `${pathname.replace(/\/$/, '')}/page.rsc`

@@ -10,11 +10,20 @@ export interface WorkerBuild {
   prelude?: string
 }
 
+const OWN_URL = 'self.location.href'
+
+/** For Rollup, which would find a classic script's URL by `document`. Rolldown takes a constant instead. */
+const ownUrl = {
+  name: 'freshet:own-url',
+  resolveImportMeta: (property: string | null) => (property === 'url' ? OWN_URL : null),
+}
+
 /** Bundles as the app's pages are: with their aliases, constants, environment and assets' names. */
 export function bundleWithVite(config: ResolvedConfig, worker: WorkerBuild): Bundle {
   return async (entry, define) => {
     // Imported late, so that `buildManifest` works where Vite is not installed.
-    const { build, normalizePath } = await import('vite')
+    const vite = await import('vite')
+    const { build, normalizePath } = vite
     const { filename, prelude, base = config.base } = worker
     const path = normalizePath('path' in entry ? entry.path : `${config.root}/freshet-worker.js`)
     const inline: Plugin | false = 'source' in entry && {
@@ -35,9 +44,10 @@ export function bundleWithVite(config: ResolvedConfig, worker: WorkerBuild): Bun
       publicDir: false,
       logLevel: config.logLevel === 'silent' ? 'silent' : 'warn',
       resolve: { alias, dedupe, extensions, preserveSymlinks, ...(tsconfigPaths && { tsconfigPaths }) },
-      plugins: [inline, worker.plugins?.()],
+      plugins: [inline, ownUrl, worker.plugins?.()],
       define: {
         'process.env.NODE_ENV': JSON.stringify(config.isProduction ? 'production' : 'development'),
+        ...('rolldownVersion' in vite && { 'import.meta.url': OWN_URL }),
         ...config.define,
         ...define,
       },
@@ -54,6 +64,8 @@ export function bundleWithVite(config: ResolvedConfig, worker: WorkerBuild): Bun
         assetsDir: config.build.assetsDir,
         // A route's `fallback` must be a precached URL.
         assetsInlineLimit: 0,
+        // Split off, a style sheet would be added to a `document`.
+        cssCodeSplit: false,
         modulePreload: false,
         reportCompressedSize: false,
         rollupOptions: {

@@ -1,4 +1,4 @@
-import { payloadPathOf } from '../../common/site-facts.js'
+import { PAYLOAD_TYPE, payloadPathOf } from '../../common/site-facts.js'
 import { normalPath } from '../precache/urls.js'
 import type { Form } from './page-copies.js'
 
@@ -6,7 +6,7 @@ import type { Form } from './page-copies.js'
 
 /** With no header that says what the router has already, the payload is whole, and fits any navigation. */
 export const PAYLOAD: Form = {
-  contentType: 'text/x-component',
+  contentType: PAYLOAD_TYPE,
   urlOf: page => new URL(`${page.href}${page.search ? '&' : '?'}_rsc`),
   headers: { rsc: '1' },
 }

@@ -44,7 +44,7 @@ export class PageCopies {
   /** It does not reject. If the network fails, an earlier copy stays. */
   async save(page: URL, form: Form): Promise<void> {
     const work: Promise<unknown>[] = []
-    const waitUntil = (promise: Promise<unknown>) => void work.push(promise)
+    const waitUntil = (promise: Promise<unknown>) => work.push(promise)
     const call = { ...this.#callFor(page, form, 'reload', waitUntil), signal: AbortSignal.timeout(COPY_MS) }
     await storeUnread(call, this.#pipeline(call))
     await Promise.allSettled(work)

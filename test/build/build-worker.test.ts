@@ -105,6 +105,18 @@ describe('a build fails, and writes no worker,', () => {
       {},
       '__VERSION__ is not defined',
     ],
+    [
+      'with an exception of its own',
+      { ...site, 'sw.js': workerWith(SHELL, `throw new Error('No key')`) },
+      {},
+      'No key',
+    ],
+    [
+      'with an invalid URL',
+      { ...site, 'sw.js': workerWith(SHELL, `self.a = new URL('/a')`) },
+      {},
+      'Invalid URL',
+    ],
     ['with a syntax error', { ...site, 'sw.js': 'const =' }, {}, 'sw.js:1'],
     ['with a missing source', site, { worker: 'nope.ts' }, 'there is no nope.ts'],
     ['with an unknown option', site, { scope: '/' }, 'unknown option "scope"'],
@@ -130,7 +142,9 @@ test.for([
   `registration.pushManager.getSubscription().then(a => fetch('/a')); new BroadcastChannel('a').postMessage(1)`,
   `Promise.reject(new Error()); setInterval(() => {}, 1); self.a = navigator.userAgent.includes('a')`,
   `JSON.parse(new URL(location).searchParams.get('config')).key`,
-  `self.a = new OffscreenCanvas(1, 1)`,
+  `self.a = new Path2D()`,
+  `self.a = self.FontFace.name`,
+  `if (!('PushManager' in self)) throw new Error('Not supported')`,
 ])('a worker that a browser may be able to start is built: %s', async before => {
   expect((await buildSite({ ...site, 'sw.js': workerWith(SHELL, before) })).urls).toEqual([
     'a.js',
@@ -155,6 +169,7 @@ describe('register', () => {
 
   test.for([
     '<html><head>|</head><body>',
+    '<h1>A bare home page</h1>|',
     '<!DOCTYPE HTML>\r\n<HEAD>\r\n|<SCRIPT src=a.js></SCRIPT></HEAD>',
     '<!doctype html><!-- <script> </head> --><title>a <script> b</title>|<body>',
     '\xEF\xBB\xBF<!doctype html><p>caf\xC3\xA9 $&|',
@@ -169,7 +184,7 @@ describe('register', () => {
 
   test('leaves alone what is no page', async () => {
     const others = {
-      'dist/part.html': Buffer.from('<p>A part'),
+      'dist/part.html': Buffer.from('<p>A part <svg><title>Icon</title></svg>'),
       'dist/google1.html': Buffer.from('google-site-verification: google1.html'),
       'dist/wide.html': Buffer.from(`\uFEFF${PAGE}`, 'utf16le'),
     }

@@ -72,9 +72,24 @@ describe.for(['6', '7', '8'])('Vite %s', major => {
     },
   )
 
+  test('the worker may import a module late, a style sheet, and a file by its URL', async ({
+    site,
+    origin,
+  }) => {
+    const before = `import './shared.css'\nconst image = new URL('./none.svg', import.meta.url)`
+    const answer = `async () => new Response((await import('./about.js')).default + ' ' + image.pathname)`
+    await deploy(vite, origin, '1', '/', {
+      ...workerWith(before, `match: '/late', fallback: ${answer}`),
+      'src/shared.css': 'a { color: red }',
+      'src/none.svg': '<svg/>',
+    })
+    expect(await textOffline(site, '/', '/late')).toMatch(/^About 1 \/assets\/none-.*\.svg$/)
+  })
+
   test('a dependency of the worker may read process.env', async ({ site, origin }) => {
     await deploy(vite, origin, '1', '/', {
       ...workerWith(`import { level } from 'chatty'`, `match: '/level', fallback: () => new Response(level)`),
+      'node_modules/chatty/package.json': '{ "name": "chatty", "main": "index.js" }',
       'node_modules/chatty/index.js': `export const level = process.env.DEBUG ?? 'quiet'`,
     })
     expect(await textOffline(site, '/', '/level')).toBe('quiet')

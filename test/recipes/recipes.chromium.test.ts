@@ -50,6 +50,8 @@ test(
       await install(root, scripts.flat())
       await expect(readFile(join(root, 'node_modules/vite/package.json'))).rejects.toThrow()
       await run('node build.mjs', root)
+      const fromPlugin = `import('freshet-cache/vite').then(({ buildManifest }) => buildManifest('dist')).then(console.log)`
+      expect(await run(`node -e "${fromPlugin}"`, root)).toContain('index.html')
       return readFolder(join(root, 'dist'))
     })
 

@@ -22,6 +22,8 @@ interface Adapter {
   onBuildComplete?(build: Build): Promise<void> | void
 }
 
+const ALLOWED_SCOPE = 'Service-Worker-Allowed'
+
 /** Next.js takes one adapter, so this one passes each call on to the one that the app or its host has named. */
 async function loadHostAdapter(): Promise<Adapter | undefined> {
   if (!settings.hostAdapterPath) return
@@ -38,7 +40,7 @@ async function modifyConfig(given: NextConfig, context: Context): Promise<NextCo
   const source = `/${filenameOf(settings.options)}`
   const { headers, rewrites } = config
   if (!scopeOf(config).endsWith('/')) {
-    const allowed = { source, headers: [{ key: 'Service-Worker-Allowed', value: scopeOf(config) }] }
+    const allowed = { source, headers: [{ key: ALLOWED_SCOPE, value: scopeOf(config) }] }
     config.headers = async () => [...((await headers?.()) ?? []), allowed]
   }
   if (phase === 'phase-development-server') {
@@ -55,9 +57,13 @@ async function modifyConfig(given: NextConfig, context: Context): Promise<NextCo
 }
 
 /** Next.js can serve a script only from `public`, where a worker for development could be deployed by mistake. */
-async function serveForDevelopment(root: string, { basePath = '' }: NextConfig): Promise<string> {
-  const serve = workerHandler({ root, base: `${basePath}/` }, settings.options)
-  const server = createServer((request, response) => void serve(request, response))
+async function serveForDevelopment(root: string, config: NextConfig): Promise<string> {
+  const serve = workerHandler({ root, base: `${config.basePath ?? ''}/` }, settings.options)
+  const server = createServer((request, response) => {
+    // The config's headers are not added to an answer from another server.
+    response.setHeader(ALLOWED_SCOPE, scopeOf(config))
+    void serve(request, response)
+  })
   await once(server.listen(0, '127.0.0.1').unref(), 'listening')
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}/`
 }
