@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import type { SiteFacts } from '../common/site-facts.js'
 import type { SiteFile } from './files.js'
 import { urlOfPath } from './manifest.js'
 
@@ -10,8 +11,7 @@ export interface Framework {
   shellAdvice: string
   /** Whether a lone `index.html` serves every route. */
   mayBeSinglePage?: boolean
-  /** Query parameters that its router adds to requests for files. */
-  ignoreParams?: string[]
+  facts?: SiteFacts
   /** The files as its router asks for them. */
   revise?(files: SiteFile[]): SiteFile[]
 }
@@ -25,7 +25,7 @@ const FRAMEWORKS: Framework[] = [
   {
     mark: /^_next\/static\//,
     shellAdvice: `Next.js has no shell. ${FOR_A_SERVER}`,
-    ignoreParams: ['_rsc'],
+    facts: { ignoreParams: ['_rsc'] },
   },
   {
     mark: NUXT_BUILD,
@@ -36,7 +36,7 @@ const FRAMEWORKS: Framework[] = [
     mark: /^_app\/immutable\//,
     shellAdvice: `In SvelteKit, give adapter-static a "fallback" page, and name that in appShell({ url }). ${FOR_A_SERVER}`,
     mayBeSinglePage: true,
-    ignoreParams: ['x-sveltekit-invalidated', 'x-sveltekit-trailing-slash'],
+    facts: { router: 'svelteKit', ignoreParams: ['x-sveltekit-invalidated', 'x-sveltekit-trailing-slash'] },
     // The app asks the server for it, to learn of a deploy.
     revise: files => files.filter(({ path }) => !SVELTEKIT_VERSION.test(path)),
   },
@@ -44,7 +44,7 @@ const FRAMEWORKS: Framework[] = [
     mark: /(^|\/)entry\.client-[\w-]+\.js$/,
     shellAdvice: `In React Router, set "ssr: false", or prerender "/". ${FOR_A_SERVER}`,
     mayBeSinglePage: true,
-    ignoreParams: ['_routes'],
+    facts: { router: 'reactRouter', ignoreParams: ['_routes'] },
   },
   {
     mark: /^_astro\//,

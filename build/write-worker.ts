@@ -20,6 +20,7 @@ export interface Site {
   files: SiteFile[]
   /** Where those of the files in `folder` that are not pages are served from, if that is another origin. */
   cdn?: { url: string; folder: string }
+  /** In place of those that follow from the files. */
   facts?: SiteFacts
 }
 
@@ -59,7 +60,7 @@ export async function writeWorker(
     const manifest = describeFiles(asServed(siteFiles, site, framework, filename), options)
     const files = manifest.files.length ? manifest.files : [NO_FILE]
     const urls = files.map(({ url }) => url)
-    const facts = site.facts ?? { ignoreParams: framework.ignoreParams }
+    const facts = site.facts ?? framework.facts
     const entry = ownEntry ?? defaultEntry(shellOf(framework, urls))
     const bundled = await bundle(entry, { ...options.define, ...siteConstants(files, facts) })
     // The list stays in the script only if the worker calls `precache`.

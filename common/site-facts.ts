@@ -1,5 +1,9 @@
+export type RouterName = 'next' | 'svelteKit' | 'reactRouter'
+
 /** What a build has found out about the site's framework, and hands to the worker with the list of files. */
 export interface SiteFacts {
+  /** The router, if it asks a server for each page's data. */
+  router?: RouterName
   /** Query parameters that the framework's router adds to its requests for files. */
   ignoreParams?: string[]
   /** For a Next.js server: the folder that has the router's payload for each precached page. */

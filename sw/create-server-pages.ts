@@ -3,8 +3,8 @@ import type { Services, StageAheadOfRoutes } from './pipeline/services.js'
 import { siteFacts } from './precache/site-facts.js'
 import { aMatch, compileMatch } from './routing/match.js'
 import type { RouteOptions } from './routing/route.js'
-import { PAYLOAD } from './server-pages/next-router.js'
-import { HTML, PageCopies } from './server-pages/page-copies.js'
+import { PageCopies } from './server-pages/page-copies.js'
+import { ROUTERS } from './server-pages/router-data.js'
 import { serverPagesStage } from './server-pages/stage.js'
 import { Visits } from './server-pages/visits.js'
 
@@ -48,11 +48,12 @@ export function serverPages(options: ServerPagesOptions = {}): ServerPages {
     if (offline && !offlineUrl) {
       throw new TypeError(`serverPages: the offline page "${offline}" is not among the precached files`)
     }
-    const { nextPayloads } = siteFacts()
+    const { router: routerName, nextPayloads } = siteFacts()
+    const router = routerName && ROUTERS[routerName]
     // Next.js marks each page that it renders on request as `no-store`, whoever it is for.
-    const copies = new PageCopies(services, version, !!nextPayloads)
-    const visits = new Visits({ services, copies, excluded, forms: nextPayloads ? [HTML, PAYLOAD] : [HTML] })
-    return serverPagesStage({ precache, copies, visits, offlineUrl, nextPayloads })
+    const copies = new PageCopies(services, version, routerName === 'next')
+    const visits = new Visits({ services, copies, excluded, router })
+    return serverPagesStage({ precache, copies, visits, offlineUrl, router, nextPayloads })
   }
 
   return { offline, start }

@@ -16,12 +16,16 @@ const COPY_MS = 30_000
 
 /** A form in which the server sends a page: as HTML, or as data for a router. */
 export interface Form {
-  contentType: string
+  contentType: RegExp
   urlOf(page: URL): URL
   headers: Record<string, string>
 }
 
-export const HTML: Form = { contentType: 'text/html', urlOf: page => page, headers: { accept: 'text/html' } }
+export const HTML: Form = {
+  contentType: /^text\/html/,
+  urlOf: page => page,
+  headers: { accept: 'text/html' },
+}
 
 /**
  * Copies of the server's pages, in the runtime cache. A worker cannot see whether a page depends on a cookie. So
@@ -41,13 +45,14 @@ export class PageCopies {
     this.#pipeline = createPipeline({ ...services, network: new Network([]), aheadOfRoutes: [] })
   }
 
-  /** It does not reject. If the network fails, an earlier copy stays. */
-  async save(page: URL, form: Form): Promise<void> {
+  /** Resolves with whether a copy was stored. If the network fails, an earlier one stays. */
+  async save(page: URL, form: Form): Promise<boolean> {
     const work: Promise<unknown>[] = []
     const waitUntil = (promise: Promise<unknown>) => work.push(promise)
     const call = { ...this.#callFor(page, form, 'reload', waitUntil), signal: AbortSignal.timeout(COPY_MS) }
-    await storeUnread(call, this.#pipeline(call))
+    const body = await storeUnread(call, this.#pipeline(call))
     await Promise.allSettled(work)
+    return !!body
   }
 
   async read(page: URL, form: Form, waitUntil: Call['waitUntil']): Promise<Answer | undefined> {
@@ -80,9 +85,10 @@ export class PageCopies {
     return { ...routed, trace, cacheMode, strategy, madeAt, user, waitUntil, clientId: '' }
   }
 
-  #refuse({ status, headers, directives }: ResponseFacts, { contentType }: Form): string | undefined {
+  #refuse({ status, headers, directives }: ResponseFacts, form: Form): string | undefined {
     if (status !== 200) return `status ${status}`
-    if (!headers.get('content-type')?.startsWith(contentType)) return `it is not ${contentType}`
-    if (directives.has('no-store') && !this.#ignoresNoStore) return 'no-store'
+    if (!form.contentType.test(headers.get('content-type') ?? '')) return 'it is no page'
+    // Routers' data is `no-store` for every page. It is copied only with a page that allows it.
+    if (directives.has('no-store') && form === HTML && !this.#ignoresNoStore) return 'no-store'
   }
 }

@@ -1,12 +1,14 @@
+import { PAYLOAD_TYPE, payloadPathOf } from '../../common/site-facts.js'
 import { isUnreachable } from '../network/refusal.js'
 import type { Answer } from '../pipeline/answer.js'
 import type { Call, NextStage, Stage } from '../pipeline/call.js'
 import { answerFromSubstitute } from '../pipeline/make-answer.js'
 import type { PrecacheService, StageAheadOfRoutes } from '../pipeline/services.js'
+import { normalPath } from '../precache/urls.js'
 import type { Routed } from '../routing/router.js'
-import { asksForPayload, pageOfPayload, PAYLOAD, precachedPayloadUrl } from './next-router.js'
 import { builtInOfflinePage } from './offline-page.js'
 import { HTML, type PageCopies } from './page-copies.js'
+import type { RouterData } from './router-data.js'
 import type { Visits } from './visits.js'
 
 interface Parts {
@@ -15,21 +17,19 @@ interface Parts {
   visits: Visits
   /** Precached. */
   offlineUrl: string | undefined
+  router: RouterData | undefined
   nextPayloads: string | undefined
 }
 
 /** Leaves pages to the server, and answers when that cannot be reached: with a page's copy, or the offline page. */
-export function serverPagesStage({
-  precache,
-  copies,
-  visits,
-  offlineUrl,
-  nextPayloads,
-}: Parts): StageAheadOfRoutes {
+export function serverPagesStage(parts: Parts): StageAheadOfRoutes {
+  const { precache, copies, visits, offlineUrl, router, nextPayloads } = parts
+
   function wants({ request, url }: Routed): boolean {
     if (request.method !== 'GET') return false
     if (request.mode === 'navigate') return visits.isPage(url)
-    return !!nextPayloads && asksForPayload(request) && visits.isPage(pageOfPayload(url))
+    const page = router?.pageOf({ request, url })
+    return !!page && visits.isPage(page)
   }
 
   async function askServer(call: Call, next: NextStage): Promise<Answer> {
@@ -40,8 +40,7 @@ export function serverPagesStage({
       return answer
     } catch (error) {
       if (!isUnreachable(error)) throw error
-      const stored = await (isNavigation ? storedPage(call) : storedPayload(call))
-      // Next.js's router then loads the page as a document.
+      const stored = await (isNavigation ? storedPage(call) : storedData(call))
       if (!stored) throw error
       return stored
     }
@@ -55,11 +54,12 @@ export function serverPagesStage({
     return answerFromSubstitute(call, ownPage || builtInOfflinePage(), 'the network failed; the offline page')
   }
 
-  async function storedPayload(call: Call): Promise<Answer | undefined> {
-    const page = pageOfPayload(call.url)
-    const file = await precache.find?.(precachedPayloadUrl(nextPayloads!, page))
-    if (!file) return copies.read(page, PAYLOAD, call.waitUntil)
-    file.headers.set('content-type', PAYLOAD.contentType)
+  async function storedData(call: Call): Promise<Answer | undefined> {
+    const page = router!.pageOf(call)!
+    const payloadUrl = nextPayloads && nextPayloads + payloadPathOf(new URL(normalPath(page)).pathname)
+    const file = payloadUrl && (await precache.find?.(new URL(payloadUrl, location.href).href))
+    if (!file) return copies.read(page, router!, call.waitUntil)
+    file.headers.set('content-type', PAYLOAD_TYPE)
     call.trace.start()
     return answerFromSubstitute(call, file, 'the network failed; precached under another URL')
   }
@@ -69,8 +69,6 @@ export function serverPagesStage({
 }
 
 function isServersPage({ status, headers, explanation }: Answer): boolean {
-  const isHtml = headers.some(
-    ([name, value]) => name === 'content-type' && value.startsWith(HTML.contentType),
-  )
+  const isHtml = headers.some(([name, value]) => name === 'content-type' && HTML.contentType.test(value))
   return status === 200 && isHtml && !explanation
 }

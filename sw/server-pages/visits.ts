@@ -4,7 +4,7 @@ import { within } from '../../common/waiting.js'
 import type { Services } from '../pipeline/services.js'
 import { isForServer } from '../precache/app-shell.js'
 import type { Matcher } from '../routing/match.js'
-import type { Form, PageCopies } from './page-copies.js'
+import { HTML, type Form, type PageCopies } from './page-copies.js'
 
 /** How long a copy may hold up an install or an update. */
 const MAX_WAIT_MS = 10_000
@@ -12,7 +12,7 @@ const MAX_WAIT_MS = 10_000
 interface Parts {
   services: Services
   copies: PageCopies
-  forms: Form[]
+  router: Form | undefined
   excluded: Matcher[]
 }
 
@@ -49,9 +49,14 @@ export class Visits {
   }
 
   async note(url: URL): Promise<void> {
-    const { services, copies, forms } = this.#parts
-    if (!this.isPage(url) || services.precache.pageAt?.(url)) return
-    await within(Promise.all(forms.map(form => copies.save(url, form))), MAX_WAIT_MS)
+    if (!this.isPage(url) || this.#parts.services.precache.pageAt?.(url)) return
+    await within(this.#copy(url), MAX_WAIT_MS)
+  }
+
+  async #copy(page: URL): Promise<void> {
+    const { copies, router } = this.#parts
+    const isStored = await copies.save(page, HTML)
+    if (isStored && router) await copies.save(page, router)
   }
 
   #receive(event: ExtendableMessageEvent): void {

@@ -1,12 +1,14 @@
 import { readRecipe } from '../recipes/manual.js'
 import { describe, expect } from '../support/fixtures.js'
 import { Project } from './project.js'
+import { testServerPages } from './server-pages.js'
 import { deploy, inManual, replaced, test, testSetUp, type SetUp } from './set-up.js'
 import { Visitor } from './visitor.js'
 
 const project = Project.with({
   '@react-router/dev': '7.18.5',
   '@react-router/node': '7.18.5',
+  '@react-router/serve': '7.18.5',
   isbot: '5.2.5',
   react: '19.3.1',
   'react-dom': '19.3.1',
@@ -43,6 +45,30 @@ const reactRouter: SetUp = {
 
 describe('React Router', () => {
   testSetUp(reactRouter)
+
+  const routes = ['news', 'sport', 'unseen', 'account'].map(path => ({
+    path,
+    id: path,
+    file: 'rendered.jsx',
+  }))
+  testServerPages(
+    {
+      ...reactRouter,
+      folder: undefined,
+      server: 'npx react-router-serve build/server/index.js',
+      formsOfPage: 2,
+    },
+    {
+      'react-router.config.js': `export default { routeDiscovery: { mode: 'initial' } }`,
+      'app/routes.js': `export default ${JSON.stringify([{ index: true, file: 'home.jsx' }, ...routes])}`,
+      'app/rendered.jsx': `import { Link } from 'react-router'
+        export function loader({ request }) {
+          const [name] = /\\w+/.exec(new URL(request.url).pathname)
+          return name === 'account' ? 'Hello ' + (request.headers.get('cookie')?.slice(5) ?? 'stranger') : name
+        }
+        export default ({ loaderData }) => <><h1>{loaderData}</h1><Link to="/news">news</Link><Link to="/sport">sport</Link></>`,
+    },
+  )
 
   test("a single-page app works with the README's worker, and the build names the command", async ({
     site,

@@ -4,7 +4,7 @@ import { deploy, test, type SetUp } from './set-up.js'
 import { Visitor } from './visitor.js'
 
 /**
- * @param pages Rendered on request, and linked from every page: `news`, `sport` and `unseen` with those headings,
+ * @param pages Rendered on request, with links to the first two: `news`, `sport` and `unseen` with those headings,
  * and `account`, whose heading is `Hello` and the cookie `user`, or `stranger`.
  */
 export function testServerPages(

@@ -1,5 +1,6 @@
 import { describe, expect } from '../support/fixtures.js'
 import { Project } from './project.js'
+import { testServerPages } from './server-pages.js'
 import { deploy, inManual, replaced, test, testOffline, testSetUp, type SetUp } from './set-up.js'
 import { Visitor } from './visitor.js'
 
@@ -43,6 +44,19 @@ describe('SvelteKit', () => {
     server: 'node build',
   })
   testOffline(withServer, 'it works offline with its server', '/app/')
+  const rendered = (name, title) => ({
+    [`src/routes/${name}/+page.server.js`]: `export const prerender = false
+      export const load = ({ cookies }) => ({ title: ${title} })`,
+    [`src/routes/${name}/+page.svelte`]: `<script>let { data } = $props()</script>
+      <h1>{data.title}</h1><a href="/news">news</a><a href="/sport">sport</a>`,
+  })
+  testServerPages(
+    { ...withServer, formsOfPage: 2 },
+    {
+      ...Object.assign({}, ...['news', 'sport', 'unseen'].map(name => rendered(name, `'${name}'`))),
+      ...rendered('account', `'Hello ' + (cookies.get('user') ?? 'stranger')`),
+    },
+  )
   const previewed = setUpWith(config => config, { server: 'npx vite preview --host $HOST --port $PORT' })
   testOffline(previewed, 'it works offline in its preview')
 

@@ -61,7 +61,7 @@ export class Visitor {
   untilCopied(paths: string[], forms: number) {
     const counts = async () => {
       const urls = await this.app.run(copiedUrls)
-      return paths.map(path => urls.filter(url => url.includes(`${path}?`)).length)
+      return paths.map(path => urls.filter(url => RegExp(`${path}\\b`).test(url)).length)
     }
     return expect.poll(counts).toEqual(paths.map(() => forms))
   }

@@ -79,7 +79,7 @@ export async function serverSite(build: Build): Promise<Site> {
   return {
     ...site,
     files: files.filter(file => file.url ?? !passesMiddleware(file)),
-    facts: { nextPayloads },
+    facts: { router: 'next', nextPayloads },
   }
 }
 
