@@ -69,15 +69,18 @@ export async function buildManifest(
 export const urlOfPath = (path: string): string =>
   path.replace(/[%?#\\]/g, encodeURIComponent).replace(/^[^/]*:/, './$&')
 
+const matches = (path: string, patterns: RegExp[]) => patterns.some(pattern => path.search(pattern) >= 0)
+
 /** @internal */
-export function describeFiles(
-  siteFiles: SiteFile[],
-  { include, exclude = [], maxFileBytes = 2 * 2 ** 20, unchecked = [] }: ManifestOptions,
-): BuiltManifest {
+export const isListed = (path: string, { include, exclude = [] }: ManifestOptions): boolean =>
+  !matches(path, exclude) && (include ? matches(path, include) : !matches(path, NOT_SERVED))
+
+/** @internal */
+export function describeFiles(siteFiles: SiteFile[], options: ManifestOptions): BuiltManifest {
+  const { maxFileBytes = 2 * 2 ** 20, unchecked = [] } = options
   const manifest: BuiltManifest = { files: [], tooLarge: [] }
   for (const { path, source, url = urlOfPath(path) } of siteFiles) {
-    const matches = (list: RegExp[]) => list.some(pattern => path.search(pattern) >= 0)
-    if (matches(exclude) || (include ? !matches(include) : matches(NOT_SERVED))) continue
+    if (!isListed(path, options)) continue
     const { size: bytes } = statSync(source)
     if (bytes > maxFileBytes) {
       manifest.tooLarge.push({ path, bytes })
@@ -86,7 +89,7 @@ export function describeFiles(
     const hash = hashFile(source)
     // The fragment never reaches the server. It makes a change to the file a change to the list.
     manifest.files.push(
-      matches(unchecked) ? { url: `${url}#${hash.slice(0, 12)}`, bytes } : { url, hash, bytes },
+      matches(path, unchecked) ? { url: `${url}#${hash.slice(0, 12)}`, bytes } : { url, hash, bytes },
     )
   }
   return manifest

@@ -1,13 +1,13 @@
 import { join } from 'node:path'
 import type { PrecacheFile } from '../common/precache-file.js'
 import { PAYLOAD_TYPE, type SiteFacts } from '../common/site-facts.js'
+import { checkStart, StartError } from './check-start.js'
 import { BUILT_MARK, defaultEntry, findEntry, type Entry } from './entry.js'
 import { writeServedFile, type SiteFile } from './files.js'
 import { frameworkOf, shellOf, type Framework } from './frameworks.js'
 import { describeFiles, urlOfPath, type BuiltManifest } from './manifest.js'
 import { filenameOf, type BuildOptions } from './options.js'
 import { report, type Logger } from './report.js'
-import { trialStart } from './trial-start.js'
 
 /** A built site, as an adapter describes it. */
 export interface Site {
@@ -39,9 +39,6 @@ export interface Bundled {
 
 /** Makes one classic script of an entry. */
 export type Bundle = (entry: Entry, define: Record<string, string>) => Promise<Bundled>
-
-/** The worker would throw as it starts. */
-export class StartError extends Error {}
 
 /** Stands in for an empty list, to show whether the worker would have used it. */
 const NO_FILE: PrecacheFile = { url: 'freshet-has-no-files' }
@@ -76,17 +73,12 @@ export async function writeWorker(
 
   if (built.precaches && !built.manifest.files.length)
     throw new StartError(explainEmptyList(site, built.manifest))
-  await checkStart(
-    built.script,
-    new URL(site.base + filename, 'https://site.invalid').href,
-    framework,
-    logger,
-  )
+  await checkStart(built.script, site.base + filename, framework, logger)
   const outputs = [...built.others, { fileName: filename, content: built.script.trimEnd() + BUILT_MARK }]
   for (const { fileName, content } of outputs) await writeServedFile(join(site.directory, fileName), content)
 
-  if (built.precaches && site.facts?.nextPayloads && !built.script.includes(PAYLOAD_TYPE)) {
-    logger.warn('freshet: for Next.js\'s links to work offline, add "pages: serverPages()" to createWorker')
+  if (built.precaches && site.facts?.standIns && !built.script.includes(PAYLOAD_TYPE)) {
+    logger.warn('freshet: for Next.js\'s pages to work offline, add "pages: serverPages()" to createWorker')
   }
   if (options.killSwitch)
     logger.warn(`freshet: ${filename} is the kill switch. It removes the worker and its data`)
@@ -125,19 +117,4 @@ function explainEmptyList({ files, directory }: Site, { tooLarge }: BuiltManifes
   if (files.length)
     return `${start} The options "include" and "exclude", or their defaults, leave out every file`
   return `${start} Build the site first, and name the folder that you publish`
-}
-
-async function checkStart(script: string, url: string, framework: Framework, logger: Logger): Promise<void> {
-  const failure = await trialStart(script, url)
-  if (!failure) return
-  const { message, isCertain } = failure
-  if (!isCertain) {
-    logger.warn(
-      `freshet: the worker threw in a trial outside the browser: ${message}. See that it starts in one`,
-    )
-    return
-  }
-  const [missingShell] = /^precache: the shell .* is not among the files\./.exec(message) ?? []
-  const cause = missingShell ? `${missingShell} ${framework.shellAdvice}` : message
-  throw new StartError(`freshet: the worker cannot start: ${cause}`)
 }

@@ -6,11 +6,15 @@ export interface SiteFacts {
   router?: RouterName
   /** Query parameters that the framework's router adds to its requests for files. */
   ignoreParams?: string[]
-  /** For a Next.js server: the folder that has the router's payload for each precached page. */
-  nextPayloads?: string
+  /**
+   * For a Next.js server: the folder that has each static page as it was built. The server can render such a page
+   * anew, so these only stand in for it offline.
+   */
+  standIns?: string
 }
 
 export const PAYLOAD_TYPE = 'text/x-component'
 
-/** A page's payload in that folder. */
-export const payloadPathOf = (pathname: string): string => `${pathname.replace(/\/$/, '')}/page.rsc`
+/** Where that folder has the answer for a path: a page, its payload, or the Pages Router's data. */
+export const standInPath = (pathname: string, extension: 'html' | 'rsc' | 'json'): string =>
+  `${pathname.replace(/\/$/, '')}/page.${extension}`

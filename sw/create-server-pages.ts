@@ -6,6 +6,7 @@ import type { RouteOptions } from './routing/route.js'
 import { PageCopies } from './server-pages/page-copies.js'
 import { ROUTERS } from './server-pages/router-data.js'
 import { serverPagesStage } from './server-pages/stage.js'
+import { StandIns } from './server-pages/stand-ins.js'
 import { Visits } from './server-pages/visits.js'
 
 export interface ServerPagesOptions {
@@ -43,17 +44,18 @@ export function serverPages(options: ServerPagesOptions = {}): ServerPages {
     const { precache } = services
     // Nothing is precached in development.
     if (!precache.pageAt) return
+    const { router: routerName, standIns: folder } = siteFacts()
+    const standIns = folder === undefined ? undefined : new StandIns(precache, folder)
     const wanted = new URL(offline ?? 'offline', location.href)
-    const offlineUrl = precache.pageAt(wanted)
+    const offlineUrl = precache.pageAt(wanted) ?? standIns?.urlFor(wanted)
     if (offline && !offlineUrl) {
       throw new TypeError(`serverPages: the offline page "${offline}" is not among the precached files`)
     }
-    const { router: routerName, nextPayloads } = siteFacts()
     const router = routerName && ROUTERS[routerName]
     // Next.js marks each page that it renders on request as `no-store`, whoever it is for.
     const copies = new PageCopies(services, version, routerName === 'next')
     const visits = new Visits({ services, copies, excluded, router })
-    return serverPagesStage({ precache, copies, visits, offlineUrl, router, nextPayloads })
+    return serverPagesStage({ precache, copies, visits, offlineUrl, router, standIns })
   }
 
   return { offline, start }

@@ -2,9 +2,10 @@ import { existsSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import type { ResolvedConfig } from 'vite'
 import { cdnAt } from '../build/base.js'
+import { StartError } from '../build/check-start.js'
 import { listFiles, type SiteFile } from '../build/files.js'
 import { urlOfPath } from '../build/manifest.js'
-import { StartError, type Site } from '../build/write-worker.js'
+import type { Site } from '../build/write-worker.js'
 
 // The parts of SvelteKit that are used here. They are declared so that it is no dependency.
 

@@ -1,14 +1,13 @@
-import { PAYLOAD_TYPE, payloadPathOf } from '../../common/site-facts.js'
 import { isUnreachable } from '../network/refusal.js'
 import type { Answer } from '../pipeline/answer.js'
 import type { Call, NextStage, Stage } from '../pipeline/call.js'
 import { answerFromSubstitute } from '../pipeline/make-answer.js'
 import type { PrecacheService, StageAheadOfRoutes } from '../pipeline/services.js'
-import { normalPath } from '../precache/urls.js'
 import type { Routed } from '../routing/router.js'
 import { builtInOfflinePage } from './offline-page.js'
 import { HTML, type PageCopies } from './page-copies.js'
 import type { RouterData } from './router-data.js'
+import type { StandIns } from './stand-ins.js'
 import type { Visits } from './visits.js'
 
 interface Parts {
@@ -18,57 +17,57 @@ interface Parts {
   /** Precached. */
   offlineUrl: string | undefined
   router: RouterData | undefined
-  nextPayloads: string | undefined
+  standIns: StandIns | undefined
 }
 
 /** Leaves pages to the server, and answers when that cannot be reached: with a page's copy, or the offline page. */
 export function serverPagesStage(parts: Parts): StageAheadOfRoutes {
-  const { precache, copies, visits, offlineUrl, router, nextPayloads } = parts
+  const { precache, copies, visits, offlineUrl, router, standIns } = parts
 
   function wants({ request, url }: Routed): boolean {
     if (request.method !== 'GET') return false
     if (request.mode === 'navigate') return visits.isPage(url)
     const page = router?.pageOf({ request, url })
-    return !!page && visits.isPage(page)
+    if (page) return visits.isPage(page)
+    return request.headers.has('x-nextjs-data') && !!standIns?.has({ request, url })
   }
 
   async function askServer(call: Call, next: NextStage): Promise<Answer> {
     const isNavigation = call.request.mode === 'navigate'
     try {
       const answer = await next(call)
-      if (isNavigation && isServersPage(answer)) call.waitUntil(visits.note(call.url))
+      if (isNavigation && tellsOfPage(answer)) call.waitUntil(visits.note(call.url))
       return answer
     } catch (error) {
       if (!isUnreachable(error)) throw error
-      const stored = await (isNavigation ? storedPage(call) : storedData(call))
-      if (!stored) throw error
-      return stored
+      const stored = await findStored(call)
+      if (stored) return stored
+      if (!isNavigation) throw error
+      const ownPage = offlineUrl && (await precache.find?.(offlineUrl))
+      return substitute(call, ownPage || builtInOfflinePage(), 'the offline page')
     }
   }
 
-  async function storedPage(call: Call): Promise<Answer> {
-    const copy = await copies.read(call.url, HTML, call.waitUntil)
+  async function findStored(call: Call): Promise<Answer | undefined> {
+    const [page, form] = call.request.mode === 'navigate' ? [call.url, HTML] : [router?.pageOf(call), router]
+    const copy = page && (await copies.read(page, form!, call.waitUntil))
     if (copy) return copy
-    const ownPage = offlineUrl && (await precache.find?.(offlineUrl))
-    call.trace.start()
-    return answerFromSubstitute(call, ownPage || builtInOfflinePage(), 'the network failed; the offline page')
-  }
-
-  async function storedData(call: Call): Promise<Answer | undefined> {
-    const page = router!.pageOf(call)!
-    const payloadUrl = nextPayloads && nextPayloads + payloadPathOf(new URL(normalPath(page)).pathname)
-    const file = payloadUrl && (await precache.find?.(new URL(payloadUrl, location.href).href))
-    if (!file) return copies.read(page, router!, call.waitUntil)
-    file.headers.set('content-type', PAYLOAD_TYPE)
-    call.trace.start()
-    return answerFromSubstitute(call, file, 'the network failed; precached under another URL')
+    const standIn = await standIns?.read(call)
+    return standIn && substitute(call, standIn, 'the page as it was built')
   }
 
   const stage: Stage = (call, next) => (call.event && wants(call) ? askServer(call, next) : next(call))
   return { wants, stage }
 }
 
-function isServersPage({ status, headers, explanation }: Answer): boolean {
+function substitute(call: Call, response: Response, what: string): Answer {
+  call.trace.start()
+  return answerFromSubstitute(call, response, `the network failed; ${what}`)
+}
+
+/** Whether the server has sent the page, or has said that it is gone. Asking for its copy then removes the old one. */
+function tellsOfPage({ status, headers, explanation }: Answer): boolean {
   const isHtml = headers.some(([name, value]) => name === 'content-type' && HTML.contentType.test(value))
-  return status === 200 && isHtml && !explanation
+  const isGone = status === 404 || status === 410
+  return !explanation && (isGone || (status === 200 && isHtml))
 }

@@ -152,6 +152,16 @@ test.for([
   ])
 })
 
+test('a shell that is named from the root is missing only if the base is known', async () => {
+  const sources = {
+    ...site,
+    'sw.js': workerWith(SHELL.replace('appShell()', `appShell({ url: '/app/index.html' })`)),
+  }
+  expect((await buildSite(sources)).log).toContain('see that the worker starts')
+  expect((await buildSite(sources, { base: '/app/' })).log).not.toContain('see that')
+  await expect(buildSite(sources, { base: '/shop/' })).rejects.toThrow('is not among the files')
+})
+
 test('a worker that does not precache needs no files', async () => {
   const { log } = await buildSite({ 'dist/.keep': '', 'sw.js': workerWith('') })
   expect(log).toContain('precaches nothing')

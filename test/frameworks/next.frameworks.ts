@@ -1,7 +1,8 @@
 import { describe, expect } from '../support/fixtures.js'
 import { Project } from './project.js'
 import { testServerPages } from './server-pages.js'
-import { inManual, replaced, testSetUp, type SetUp } from './set-up.js'
+import { deploy, inManual, replaced, test, testSetUp, type SetUp } from './set-up.js'
+import { Visitor } from './visitor.js'
 
 const project = Project.with({ next: '16.5.3', react: '19.3.1', 'react-dom': '19.3.1' })
 
@@ -46,6 +47,29 @@ describe('Next.js, with its server', () => {
   }
   testSetUp(served)
 
+  test('a static page that is rendered anew is not served stale, and fails no install', async ({
+    site,
+    origin,
+  }) => {
+    await deploy(served, origin, '1', '/', {
+      'app/page.js': page(`Stock {globalThis.stock ?? 'at the build'}`),
+      'app/api/stock/route.js': `import { revalidatePath } from 'next/cache'
+        export async function POST(request) {
+          globalThis.stock = await request.text()
+          revalidatePath('/')
+          return new Response()
+        }`,
+    })
+    async function restock(body) {
+      await fetch(`${origin.url}/api/stock`, { method: 'POST', body })
+      await expect.poll(async () => (await fetch(origin.url)).text()).toContain(`>${body}<`)
+    }
+    await restock('five')
+    const visitor = await Visitor.open(site, '/')
+    await restock('four')
+    await visitor.goto('/', 'Stock four')
+  })
+
   describe('built by webpack', () => {
     const DYNAMIC = `export const dynamic = 'force-dynamic'`
     const pages = {
@@ -57,7 +81,14 @@ describe('Next.js, with its server', () => {
         `Hello {(await cookies()).get('user')?.value ?? 'stranger'}`,
         `import { cookies } from 'next/headers'`,
       ),
-      'app/prices/page.js': page('Revalidated', 'export const revalidate = 60'),
+      'app/admin/page.js': page('For admins'),
+      'app/offline/page.js': page('You are offline'),
+      'app/shop/[name]/page.js': page(
+        'A product',
+        `export const generateStaticParams = () => [{ name: 'café au lait' }]`,
+      ),
+      'next.config.mjs': `import { withFreshet } from 'freshet-cache/next'
+        export default withFreshet(async () => ({}), { exclude: [/^admin[/.]/] })`,
       'app/members/page.js': page('For members'),
       'public/members/list.txt': 'For members',
       'pages/older.js': `export const getStaticProps = () => ({ props: { title: 'Pages Router' } })
@@ -66,11 +97,18 @@ describe('Next.js, with its server', () => {
         export const proxy = request => request.cookies.has('user') ? undefined : new Response(null, { status: 401 })`,
     }
     testServerPages({ ...served, build: ['npx next build --webpack'] }, pages, async visitor => {
-      expect(await visitor.storedText()).not.toMatch(/For members|Revalidated/)
+      expect(await visitor.storedText()).not.toMatch(/For members|For admins/)
+      expect(await project.run(`grep -rl 'For members\\|For admins' .next/static/freshet || true`)).toBe('')
+      await visitor.goto('/unseen', 'You are offline')
+      await visitor.goto('/shop/café au lait', 'A product')
       await visitor.app.goto('/older')
       expect(await visitor.app.run(() => document.querySelector('h1').textContent)).toBe('Pages Router')
       const data = await visitor.app.run(async () =>
-        (await fetch(`/_next/data/${__NEXT_DATA__.buildId}/older.json`)).text(),
+        (
+          await fetch(`/_next/data/${__NEXT_DATA__.buildId}/older.json`, {
+            headers: { 'x-nextjs-data': '1' },
+          })
+        ).text(),
       )
       expect(data).toContain('Pages Router')
     })

@@ -48,6 +48,16 @@ test('a visited page opens offline as it last was, and another gets the offline 
   expect(await headingAt(app, '/p/a?b=1#c')).toBe('/p/a?b=1 2 stranger')
 })
 
+test('a page that has gone loses its copy', async ({ host }) => {
+  const app = await host.visit(await release('1'))
+  render(host)
+  await app.goto('/p/a')
+  await untilCopies(app, ['/p/a 1 stranger'])
+  render(host, () => ({ status: 404 }))
+  await app.reload()
+  await untilCopies(app, [])
+})
+
 test('the page of the very first visit is copied', async ({ host, origin }) => {
   render(host)
   host.deploy(await release('1', { files: { 'offline/index.html': '<h1>Our own</h1>' } }))
