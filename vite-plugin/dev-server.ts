@@ -1,14 +1,30 @@
 import type { ViteDevServer } from 'vite'
 import { pathOf, SCRIPT_HEADERS } from '../build/development.js'
 import type { Bundled } from '../build/write-worker.js'
+import { NUDGE } from '../common/protocol.js'
 import { editable } from './bundle-worker.js'
 
 export const DEV_CLIENT_ID = '/@freshet/dev-client'
 const CHANGED = 'freshet:worker-changed'
 
-/** Runs in the page. */
+/**
+ * Runs in the page. A check can join one that began before the change. And if a request wakes the old worker as it is
+ * being replaced, Chromium tries again only at a navigation, which a hidden frame supplies.
+ */
 export const devClient = `import.meta.hot?.on('${CHANGED}', async () => {
-  await (await navigator.serviceWorker?.getRegistration())?.update()
+  const registration = await navigator.serviceWorker?.getRegistration()
+  if (!registration) return
+  await registration.update()
+  if (!registration.installing) await registration.update()
+  const worker = registration.installing ?? registration.waiting
+  const frame = Object.assign(document.createElement('iframe'), { hidden: true, sandbox: 'allow-same-origin' })
+  while (worker?.state.startsWith('install')) {
+    await new Promise(resolve => setTimeout(resolve, 1000))
+    frame.remove()
+    frame.src = registration.scope + '${NUDGE}'
+    if (worker.state === 'installed') document.documentElement.append(frame)
+  }
+  frame.remove()
 })`
 
 /** Serves the worker, and has open pages fetch it again when one of its sources changes. */

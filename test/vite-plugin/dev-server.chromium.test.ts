@@ -24,6 +24,15 @@ const sources = {
     self.client = createClient({ workerUrl: import.meta.env.BASE_URL + 'sw.js', linkTimeoutMs: 30000 })`,
 }
 
+/** Its requests meet the swap of workers, and wake the old one. */
+function keepReading() {
+  async function read() {
+    await fetch('/api/edit')
+    setTimeout(read, Math.random() * 20)
+  }
+  return read()
+}
+
 test.for(bases)(
   'under %s, routes work in development and hot reload is undisturbed',
   (base, { host, origin }) =>
@@ -58,6 +67,12 @@ test.for(bases)(
         await expect.poll(() => inPage('self.label')).toBe('two')
         await writeFiles(root, { 'src/sw.ts': worker('networkOnly') })
         await expect.poll(read, { interval: 500, timeout: 60_000 }).not.toBe('1')
+        for (const edit of 'abcde') {
+          const answer = `addEventListener('fetch', event => event.request.url.endsWith('/api/edit') && event.respondWith(new Response('${edit}')))`
+          await writeFiles(root, { 'src/sw.ts': answer })
+          await expect.poll(async () => (await app.plain('/api/edit')).text).toBe(edit)
+          if (edit === 'a') await app.run(keepReading)
+        }
         expect(await inPage('self.isSamePage')).toBe(true)
 
         await writeFiles(root, { 'index.html': html('Two') })
