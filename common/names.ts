@@ -11,3 +11,6 @@ export function partOf(scope: string, name = ''): string | undefined {
   const withoutScope = name.slice(0, -suffix.length)
   return /^freshet:([^/]+)$/.exec(withoutScope)?.[1]
 }
+
+/** Ends the URL of a navigation that is made only to have the browser look at the waiting worker again. */
+export const NUDGE = '?freshet-nudge'

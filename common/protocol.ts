@@ -102,8 +102,5 @@ export const SWITCHED_OFF = 'freshet-off'
 /** Sent over a link with a port, on which the page says that it has had all earlier replies. */
 export const ACKNOWLEDGE = 'freshet-acknowledge'
 
-/** Ends the URL of a navigation that is made only to have the browser look at the waiting worker again. */
-export const NUDGE = '?freshet-nudge'
-
 /** Sent over a new link by a worker that keeps copies of the pages that are visited. */
 export const REPORT_VISITS = 'freshet-report-visits'

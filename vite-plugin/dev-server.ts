@@ -1,7 +1,7 @@
 import type { ViteDevServer } from 'vite'
 import { pathOf, SCRIPT_HEADERS } from '../build/development.js'
 import type { Bundled } from '../build/write-worker.js'
-import { NUDGE } from '../common/protocol.js'
+import { NUDGE } from '../common/names.js'
 import { editable } from './bundle-worker.js'
 
 export const DEV_CLIENT_ID = '/@freshet/dev-client'

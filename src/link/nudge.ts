@@ -1,5 +1,5 @@
 import { isChromium } from '../../common/engine.js'
-import { NUDGE } from '../../common/protocol.js'
+import { NUDGE } from '../../common/names.js'
 import type { Connection } from './connection.js'
 
 const NUDGE_EVERY_MS = 1000

@@ -1,5 +1,5 @@
 import { isWrite, namesEventStream } from '../../common/http.js'
-import { NUDGE } from '../../common/protocol.js'
+import { NUDGE } from '../../common/names.js'
 import { whenEnded, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
 import { preloadOf } from '../network/preload.js'
