@@ -15,7 +15,10 @@ export const baseOfPublicUrl = (url: string): string => (/^\/(?!\/)/.test(url) ?
  * This adds the slash before the worker's name. Other uses of `BASE_URL` stay as they are.
  */
 export function withSlashBeforeWorker(code: string, filename: string): string | undefined {
-  const written = `\${import.meta.env.BASE_URL}${filename}`
-  if (code.includes(written))
-    return code.replaceAll(written, () => `\${import.meta.env.BASE_URL}/${filename}`)
+  const changed = code
+    .replaceAll(`\${import.meta.env.BASE_URL}${filename}`, () => `\${import.meta.env.BASE_URL}/${filename}`)
+    .replace(/(import\.meta\.env\.BASE_URL\s*\+\s*['"`])([^'"`]*)/g, (whole, start, name) =>
+      name === filename ? `${start}/${name}` : whole,
+    )
+  if (changed !== code) return changed
 }

@@ -3,13 +3,14 @@ import { join, resolve } from 'node:path'
 import * as rules from '../common/options.js'
 import { withFinalSlash } from './base.js'
 import { bundleWithEsbuild } from './bundle.js'
-import { findEntry, isBuilt } from './entry.js'
+import { isBuilt } from './entry.js'
 import { listFiles } from './files.js'
 import type { BuiltManifest } from './manifest.js'
 import { checkBuildOptions, filenameOf, type BuildOptions } from './options.js'
+import { movePagesUp } from './pages-under-base.js'
 import { checkPublishedFolder } from './published-folder.js'
 import { addRegistration, baseOf } from './register.js'
-import type { Logger } from './report.js'
+import { QUIET, type Logger } from './report.js'
 import { writeWorker, type Site } from './write-worker.js'
 
 export interface BuildWorkerOptions extends BuildOptions {
@@ -19,7 +20,7 @@ export interface BuildWorkerOptions extends BuildOptions {
    */
   root?: string
   /**
-   * The path that the site is served under. By default it is read from `index.html`.
+   * The path that the site is served under. By default it is read from its pages.
    * @example { base: '/app/' }
    */
   base?: string
@@ -53,17 +54,19 @@ export async function buildWorker(
   const filename = filenameOf(options)
   checkPublishedFolder(folder)
   checkNothingIsLost(join(folder, filename))
-  // A missing source is reported before any page is changed.
-  findEntry(root, options)
 
   const list = () => listFiles(folder, existsSync(join(folder, 'package.json')) ? PROJECT_FILES : undefined)
   let files = list()
   const base = options.base ? withFinalSlash(options.base) : baseOf(files)
-  if (options.register && files.length) {
-    await addRegistration({ root, directory: folder, base, filename }, files, console)
+  if (base && movePagesUp(folder, base, files, console)) files = list()
+  const site = { root, directory: folder, base: base ?? './' }
+  if (options.register) {
+    // No page is changed unless the worker can be built.
+    await writeWithEsbuild({ ...site, files }, options, QUIET)
+    await addRegistration({ ...site, base, filename }, files, console)
     files = list()
   }
-  return writeWithEsbuild({ root, directory: folder, base: base ?? './', files }, options)
+  return writeWithEsbuild({ ...site, files }, options)
 }
 
 /** For an adapter, which knows its site. @internal */

@@ -2,7 +2,11 @@
 import { Command, InvalidArgumentError } from 'commander'
 import { buildWorker, type BuildWorkerOptions } from './build-worker.js'
 
-type Flags = Omit<BuildWorkerOptions, 'killSwitch'> & { killSwitch?: boolean; reloadTabs?: boolean }
+type Flags = Omit<BuildWorkerOptions, 'killSwitch'> & {
+  killSwitch?: boolean
+  reloadTabs?: boolean
+  eraseOutbox?: boolean
+}
 
 function addPattern(text: string, patterns: RegExp[] = []): RegExp[] {
   try {
@@ -25,9 +29,13 @@ function toBytes(text: string): number {
   return Number(text)
 }
 
-async function build(folder: string, { killSwitch, reloadTabs, ...options }: Flags): Promise<void> {
+async function build(
+  folder: string,
+  { killSwitch, reloadTabs, eraseOutbox, ...options }: Flags,
+): Promise<void> {
   if (reloadTabs && !killSwitch) throw new Error('freshet: --reload-tabs needs --kill-switch')
-  await buildWorker(folder, { ...options, killSwitch: killSwitch && { reloadTabs } })
+  if (eraseOutbox && !killSwitch) throw new Error('freshet: --erase-outbox needs --kill-switch')
+  await buildWorker(folder, { ...options, killSwitch: killSwitch && { reloadTabs, eraseOutbox } })
 }
 
 const program = new Command('freshet-cache').description('Makes a built site work offline.')
@@ -41,7 +49,7 @@ program
   )
   .option('--filename <name>', "the built worker's name (default: sw.js)")
   .option('--register', 'add a script to each page that starts the worker')
-  .option('--base <path>', 'the path that the site is served under (default: read from index.html)')
+  .option('--base <path>', 'the path that the site is served under (default: read from its pages)')
   .option('--include <regexp>', 'precache only the paths that match (may be repeated)', addPattern)
   .option('--exclude <regexp>', 'leave out the paths that match (may be repeated)', addPattern)
   .option(
@@ -53,6 +61,7 @@ program
   .option('--define <name=code>', "replace a name in the worker's source (may be repeated)", addDefinition)
   .option('--kill-switch', "write a worker that removes the app's worker and its data")
   .option('--reload-tabs', 'have the kill switch reload the open tabs')
+  .option('--erase-outbox', 'have the kill switch delete the writes that are yet to be delivered')
   .action(build)
 
 program.parseAsync().catch((error: Error) => {

@@ -11,6 +11,8 @@ export interface Framework {
   shellAdvice: string
   /** Whether a lone `index.html` serves every route. */
   mayBeSinglePage?: boolean
+  /** Whether it writes pages, but not assets, to a folder with the name of the base. */
+  hasPagesUnderBase?: boolean
   facts?: SiteFacts
   /** The files as its router asks for them. */
   revise?(files: SiteFile[]): SiteFile[]
@@ -44,6 +46,7 @@ const FRAMEWORKS: Framework[] = [
     mark: /(^|\/)entry\.client-[\w-]+\.js$/,
     shellAdvice: `In React Router, set "ssr: false", or prerender "/". ${FOR_A_SERVER}`,
     mayBeSinglePage: true,
+    hasPagesUnderBase: true,
     facts: { router: 'reactRouter', ignoreParams: ['_routes'] },
   },
   {

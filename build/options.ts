@@ -18,7 +18,7 @@ export interface BuildOptions extends ManifestOptions {
    * @example { killSwitch: true }
    * @example { killSwitch: { reloadTabs: true } }
    */
-  killSwitch?: boolean | { reloadTabs?: boolean }
+  killSwitch?: boolean | { reloadTabs?: boolean; eraseOutbox?: boolean }
   /**
    * Names in the worker's source, and the code that replaces each.
    * @example { define: { API_URL: '"https://api.example"' } }
@@ -52,5 +52,8 @@ export function checkBuildOptions<Options extends BuildOptions>(
     ...moreRules,
   })
   if (typeof options.killSwitch === 'object')
-    rules.checkOptions(`${owner}: killSwitch`, options.killSwitch, { reloadTabs: rules.aBoolean })
+    rules.checkOptions(`${owner}: killSwitch`, options.killSwitch, {
+      reloadTabs: rules.aBoolean,
+      eraseOutbox: rules.aBoolean,
+    })
 }

@@ -63,7 +63,8 @@ const escapeUrl = (url: string) => url.replace(/[^!#-%(-;=?-~]/gu, encodeURIComp
 
 /** The path that a site is served under, if its home page names its scripts or style sheets from the origin's root. */
 export function baseOf(files: SiteFile[]): string | undefined {
-  const home = files.find(({ path }) => path === 'index.html')
+  const pages = files.filter(({ path }) => /(^|\/)index\.html$/.test(path))
+  const [home] = pages.sort((one, other) => one.path.length - other.path.length)
   const html = home ? readFileSync(home.source, 'utf8').replace(OWN_TAG, '') : ''
   const paths = new Set(files.map(({ path }) => path))
   for (const [, url] of html.matchAll(/\b(?:src|href)=["']?(\/(?!\/)[^"'\s>?#]+\.(?:m?js|css))\b/g)) {

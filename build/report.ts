@@ -5,6 +5,8 @@ export interface Logger {
   warn(message: string): void
 }
 
+export const QUIET: Logger = { info() {}, warn() {} }
+
 const LISTED_FILES = 10
 
 const size = (bytes: number) =>

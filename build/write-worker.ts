@@ -73,7 +73,7 @@ export async function writeWorker(
 
   if (built.precaches && !built.manifest.files.length)
     throw new StartError(explainEmptyList(site, built.manifest))
-  await checkStart(built.script, site.base + filename, framework, logger)
+  await checkStart(built.script, { base: site.base, filename }, framework, logger)
   const outputs = [...built.others, { fileName: filename, content: built.script.trimEnd() + BUILT_MARK }]
   for (const { fileName, content } of outputs) await writeServedFile(join(site.directory, fileName), content)
 

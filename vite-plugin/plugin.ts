@@ -7,6 +7,7 @@ import { bundleForDevelopment, devPrelude } from '../build/development.js'
 import { findEntry, WORKER_PATHS } from '../build/entry.js'
 import { isOlderThan, listFiles, type SiteFile } from '../build/files.js'
 import { checkBuildOptions, filenameOf, type BuildOptions } from '../build/options.js'
+import { QUIET } from '../build/report.js'
 import { writeWorker, type Site } from '../build/write-worker.js'
 import * as rules from '../common/options.js'
 import { bundleWithVite, editable } from './bundle-worker.js'
@@ -21,8 +22,6 @@ export interface FreshetPluginOptions extends BuildOptions {
    */
   plugins?: () => PluginOption[]
 }
-
-const QUIET = { info() {}, warn() {} }
 
 /**
  * Builds the app's service worker, gives it the files to precache, and serves it in development.

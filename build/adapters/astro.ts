@@ -61,5 +61,3 @@ export function freshet(options: BuildOptions = {}): AstroIntegration {
   }
   return { name: 'freshet', hooks }
 }
-
-export default freshet

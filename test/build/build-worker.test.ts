@@ -152,14 +152,60 @@ test.for([
   ])
 })
 
-test('a shell that is named from the root is missing only if the base is known', async () => {
+describe('a page that is named by a full path or URL', () => {
+  const withShell = url => workerWith(SHELL.replace('appShell()', `appShell({ url: '${url}' })`))
+  const withOfflinePage = url => workerWith(`${PRECACHE}, pages: freshet.serverPages({ offline: '${url}' })`)
+
+  test.for([
+    [withShell('/app/index.html'), undefined, 'served at /app/'],
+    [withShell('/app/'), undefined, 'served at /app/'],
+    [withShell('https://shop.example/index.html'), undefined, 'served at https://shop.example/'],
+    [withShell('https://shop.example/app/index.html'), '/app/', 'served at https://shop.example/app/'],
+    [withOfflinePage('/app/index.html'), undefined, 'served at /app/'],
+  ])('says where the site must then be served: %#', async ([worker, base, warning]) => {
+    expect((await buildSite({ ...site, 'sw.js': worker }, { base })).log).toContain(warning)
+  })
+
+  test('needs no warning under its base', async () => {
+    const sources = { ...site, 'sw.js': withShell('/app/index.html') }
+    expect((await buildSite(sources, { base: '/app/' })).log).not.toContain('served at')
+  })
+
+  test.for([
+    [withShell('/app/index.html'), '/shop/'],
+    [withShell('/shell.html'), undefined],
+    [withShell('/app/shell.html'), undefined],
+    [withShell('https://shop.example/shell.html'), undefined],
+    [withShell('//shop.example/app/index.html'), '/shop/'],
+    [withOfflinePage('/app/offline.html'), undefined],
+  ])('fails the build if no file can be that page: %#', async ([worker, base]) => {
+    await expect(buildSite({ ...site, 'sw.js': worker }, { base })).rejects.toThrow('is not among the')
+  })
+})
+
+describe("React Router's pages under a basename", () => {
+  const page = title => `<title>${title}</title><link href="/app/assets/entry.client-1.js">`
   const sources = {
-    ...site,
-    'sw.js': workerWith(SHELL.replace('appShell()', `appShell({ url: '/app/index.html' })`)),
+    'dist/assets/entry.client-1.js': '',
+    'dist/__spa-fallback.html': page('Shell'),
+    'dist/app/index.html': page('Home'),
+    'dist/app/about.data': '',
+    'dist/app/app/index.html': page('A route with the name of the base'),
   }
-  expect((await buildSite(sources)).log).toContain('see that the worker starts')
-  expect((await buildSite(sources, { base: '/app/' })).log).not.toContain('see that')
-  await expect(buildSite(sources, { base: '/shop/' })).rejects.toThrow('is not among the files')
+
+  test('are moved up beside the assets, once', () =>
+    inSite(sources, async ({ build, read }) => {
+      const first = await build()
+      expect(first.urls).toEqual([
+        '__spa-fallback.html',
+        'about.data',
+        'app/index.html',
+        'assets/entry.client-1.js',
+        'index.html',
+      ])
+      expect(await read('dist/index.html')).toBe(page('Home'))
+      expect((await build()).built).toEqual(first.built)
+    }))
 })
 
 test('a worker that does not precache needs no files', async () => {
@@ -175,6 +221,12 @@ test.for(['sw.js', 'freshet.js'])("the site's own %s is not replaced", name =>
 )
 
 describe('register', () => {
+  test('a build that fails changes no page', () =>
+    inSite({ ...site, 'sw.js': 'window.a = 1' }, async ({ build, read }) => {
+      await expect(build({ register: true })).rejects.toThrow('window is not defined')
+      expect(await read('dist/index.html')).toBe(PAGE)
+    }))
+
   const TAG = '<script defer src="freshet.js" data-freshet></script>'
 
   test.for([

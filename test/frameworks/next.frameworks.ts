@@ -30,7 +30,12 @@ const sourcesWith = (config: (base: string) => string) => (version, base, files)
   'app/about/page.js': page(`About ${version}`),
 })
 
-const common = { project, section: inManual('Next.js'), build: ['npx next build'] }
+const common = {
+  project,
+  section: inManual('Next.js'),
+  build: ['npx next build'],
+  devServer: 'npx next dev --hostname $HOST',
+}
 
 describe('Next.js, as a static export', () => {
   const sources = sourcesWith(base => `output: 'export', trailingSlash: ${base !== '/'}`)
@@ -42,7 +47,6 @@ describe('Next.js, with its server', () => {
     ...common,
     sources: sourcesWith(() => ''),
     server: 'npx next start --hostname $HOST',
-    devServer: 'npx next dev --hostname $HOST',
     formsOfPage: 2,
   }
   testSetUp(served)

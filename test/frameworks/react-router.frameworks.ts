@@ -38,7 +38,7 @@ const reactRouter: SetUp = {
     'app/about.jsx': `export const loader = () => 'About ${version}'
       export default ({ loaderData }) => <h1>{loaderData}</h1>`,
   }),
-  build: ['npx react-router build', 'cd build/client && if [ -d app ]; then cp -r app/. . && rm -r app; fi'],
+  build: ['npx react-router build'],
   folder: 'build/client',
   devServer: 'npx react-router dev --host $HOST --port $PORT',
 }

@@ -90,17 +90,18 @@ export function testOffline(setUp: SetUp, name: string, base = '/', more: Source
 
 /** What every set-up must do. */
 export function testSetUp(setUp: SetUp): void {
-  test('it works offline after one visit, and offers the next deploy', async ({ site, origin }) => {
-    const first = await deploy(setUp, origin)
-    const visitor = await expectToWorkOffline(setUp, site, '/')
+  testOffline(setUp, 'it works offline after one visit')
+  test('so it does under a base path, and offers the next deploy', async ({ site, origin }) => {
+    const base = '/app/'
+    const first = await deploy(setUp, origin, '1', base)
+    const visitor = await expectToWorkOffline(setUp, site, base)
     await first.stop()
-    await deploy(setUp, origin, '2')
+    await deploy(setUp, origin, '2', base)
     await origin.start()
     await visitor.expectUpdatePrompt()
     await visitor.acceptUpdate()
-    await visitor.goto('/', 'Home 2')
+    await visitor.goto(base, 'Home 2')
   })
-  testOffline(setUp, 'it works offline under a base path', '/app/')
   if (setUp.devServer) testDevServer(setUp)
 }
 
