@@ -25,7 +25,7 @@ export interface ServerPagesOptions {
 
 /** Made by `serverPages()`, for `createWorker({ pages })`. */
 export interface ServerPages {
-  readonly offline: string | undefined
+  readonly name: 'serverPages'
   /** @internal */
   start(services: Services, version: string): StageAheadOfRoutes | undefined
 }
@@ -52,11 +52,10 @@ export function serverPages(options: ServerPagesOptions = {}): ServerPages {
       throw new TypeError(`serverPages: the offline page "${offline}" is not among the precached files`)
     }
     const router = routerName && ROUTERS[routerName]
-    // Next.js marks each page that it renders on request as `no-store`, whoever it is for.
-    const copies = new PageCopies(services, version, routerName === 'next')
+    const copies = new PageCopies(services, version, !!router?.marksPagesNoStore)
     const visits = new Visits({ services, copies, excluded, router })
     return serverPagesStage({ precache, copies, visits, offlineUrl, router, standIns })
   }
 
-  return { offline, start }
+  return { name: 'serverPages', start }
 }

@@ -21,6 +21,9 @@ export interface Form {
   headers: Record<string, string>
 }
 
+export const withParam = ({ href, search }: URL, pair: string): URL =>
+  new URL(href + (search ? '&' : '?') + pair)
+
 export const HTML: Form = {
   contentType: /^text\/html/,
   urlOf: page => page,
@@ -76,7 +79,7 @@ export class PageCopies {
       refuse: response => this.#refuse(response, form),
       decide: () => ({ action: 'serve', reason: 'the network failed; a copy made with no credentials' }),
     }
-    const key = () => `${url.href}${url.search ? '&' : '?'}${VERSION}${this.#version}`
+    const key = () => withParam(url, VERSION + this.#version).href
     const route: Route = { name: NAME, description: NAME, match: () => true, test: () => ({}), strategy, key }
     const routed = { request, url, route }
     const trace = new Trace(emitter, { callId: crypto.randomUUID(), attempt: 1, entrance: 'fetch' }, routed)

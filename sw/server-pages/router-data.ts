@@ -1,12 +1,14 @@
 import type { RouterName } from '../../common/site-facts.js'
 import type { RouteContext } from '../routing/match.js'
-import type { Form } from './page-copies.js'
+import { withParam, type Form } from './page-copies.js'
 
 /**
  * How a framework's router asks for a page's data. It names the parts that it needs. The copy is asked for without
  * that, and so is whole, and fits any navigation.
  */
 export interface RouterData extends Form {
+  /** Its server marks each page that it renders on request as `no-store`, whoever it is for. */
+  marksPagesNoStore?: boolean
   /** The page, if this is the router's request for one. */
   pageOf(context: RouteContext): URL | undefined
 }
@@ -18,9 +20,8 @@ function changed(url: URL, pathname: string, routersParams?: RegExp): URL {
   return Object.assign(new URL(url), { pathname, search })
 }
 
-const withParam = ({ href, search }: URL, pair: string) => new URL(href + (search ? '&' : '?') + pair)
-
 const next: RouterData = {
+  marksPagesNoStore: true,
   contentType: /^text\/x-component/,
   headers: { rsc: '1' },
   urlOf: page => withParam(page, '_rsc'),

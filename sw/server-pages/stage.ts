@@ -29,7 +29,7 @@ export function serverPagesStage(parts: Parts): StageAheadOfRoutes {
     if (request.mode === 'navigate') return visits.isPage(url)
     const page = router?.pageOf({ request, url })
     if (page) return visits.isPage(page)
-    return request.headers.has('x-nextjs-data') && !!standIns?.has({ request, url })
+    return !!standIns?.hasDataFor({ request, url })
   }
 
   async function askServer(call: Call, next: NextStage): Promise<Answer> {

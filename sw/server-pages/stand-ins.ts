@@ -17,8 +17,9 @@ export class StandIns {
     return this.#precache.pageAt?.(new URL(this.#folder + standInPath(pathname, extension), location.href))
   }
 
-  has(context: RouteContext): boolean {
-    return !!this.urlFor(context.url, extensionFor(context))
+  /** Whether this is the Pages Router's request for a static page's data. */
+  hasDataFor({ request, url }: RouteContext): boolean {
+    return request.headers.has('x-nextjs-data') && !!this.urlFor(url, 'json')
   }
 
   async read(context: RouteContext): Promise<Response | undefined> {
