@@ -6,13 +6,12 @@ import { preloadOf } from '../network/preload.js'
 import { userOfCall, type Call, type NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
+import { EventExtensions } from './event-extensions.js'
 import type { NavigationPreload } from './navigation-preload.js'
 import { NavigationRedirects } from './navigation-redirects.js'
 import { NavigationRepeats } from './navigation-repeats.js'
 import { redirectTo, toResponse } from './rebuilt-response.js'
 
-/** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
-const MAX_EXTENSION_MS = 240_000
 const UNUSED_PRELOAD_MS = 3000
 
 /** The entrance for plain `fetch`, subresources and navigations. It turns an event into a `Call`. */
@@ -20,6 +19,7 @@ export class FetchEvents {
   readonly #services: Services
   readonly #pipeline: NextStage
   readonly #preload: NavigationPreload
+  readonly #extensions = new EventExtensions()
   readonly #redirects = new NavigationRedirects()
   readonly #repeats: NavigationRepeats
   readonly #idPrefix = Math.random().toString(36).slice(2, 10)
@@ -125,7 +125,7 @@ export class FetchEvents {
       strategy: routed.route?.strategy,
       madeAt,
       user: userOfCall(users, trace, madeAt),
-      waitUntil: work => extend(event, work),
+      waitUntil: this.#extensions.for(event),
       clientId: event.clientId,
       event,
     }
@@ -153,12 +153,3 @@ const hasPassword = ({ url }: Request): boolean => /^https?:\/\/[^/]*@/.test(url
 
 /** Chromium decodes a header's bytes as UTF-8 for a worker, which then cannot send the same bytes. */
 const hasRawHeader = ({ headers }: Request): boolean => /[^\t -~]/.test([...headers.values()].join())
-
-function extend(event: FetchEvent, work: Promise<unknown>): void {
-  const ended = whenEnded(work)
-  try {
-    event.waitUntil(within(ended, MAX_EXTENSION_MS))
-  } catch {
-    // The event is over. The work goes on for as long as the worker happens to live.
-  }
-}
