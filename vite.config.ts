@@ -31,6 +31,14 @@ export default defineConfig({
         /^(preact|uplot)(\/[\w-]+)?$/,
         /^node:/,
       ],
+      // Importing idb has side effects. In a file of its own, it goes with the outbox from a page that has none.
+      output: {
+        codeSplitting: {
+          includeDependenciesRecursively: false,
+          groups: [{ name: 'outbox-store', test: /common.outbox.store\.ts$/ }],
+        },
+      },
+      preserveEntrySignatures: 'allow-extension',
       treeshake: { moduleSideEffects: false },
     },
   },

@@ -1,4 +1,5 @@
 import { partOf } from './names.js'
+import { outboxName } from './outbox/names.js'
 import { sleep, whenEnded, within } from './waiting.js'
 
 const WORKER_STOP_TIMEOUT_MS = 5000
@@ -25,19 +26,19 @@ async function waitForRelease(lockName: string, timeout: AbortSignal): Promise<v
 }
 
 /** Deletes the caches and databases that Freshet keeps for one scope, and nothing else. */
-export async function erase(scope: string): Promise<void> {
+export async function erase(scope: string, withOutbox = false): Promise<void> {
   // The second pass tries everything again, and reports what still fails.
-  await whenEnded(deleteAll(scope))
+  await whenEnded(deleteAll(scope, withOutbox))
   // The browser may finish a stopped worker's last writes after the first pass.
   await sleep(SECOND_PASS_DELAY_MS)
-  await deleteAll(scope)
+  await deleteAll(scope, withOutbox)
 }
 
-async function deleteAll(scope: string): Promise<void> {
+async function deleteAll(scope: string, withOutbox: boolean): Promise<void> {
   // The caches are deleted even if IndexedDB is broken, and the other way round.
   const outcomes = await Promise.allSettled([
     deleteCaches(scope),
-    within(deleteDatabases(scope), DATABASE_TIMEOUT_MS),
+    within(deleteDatabases(scope, withOutbox), DATABASE_TIMEOUT_MS),
   ])
   for (const outcome of outcomes) {
     if (outcome.status === 'rejected') throw outcome.reason
@@ -50,9 +51,10 @@ async function deleteCaches(scope: string): Promise<void> {
   }
 }
 
-async function deleteDatabases(scope: string): Promise<void> {
+async function deleteDatabases(scope: string, withOutbox: boolean): Promise<void> {
   for (const { name } of await indexedDB.databases()) {
-    if (!partOf(scope, name)) continue
+    const isToGo = name === outboxName(scope) ? withOutbox : !!partOf(scope, name)
+    if (!isToGo) continue
     const request = indexedDB.deleteDatabase(name!)
     await new Promise((resolve, reject) => {
       request.onsuccess = resolve

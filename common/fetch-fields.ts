@@ -8,6 +8,10 @@ export function fetchFieldsOf({ status, type, finalUrl }: ResponseHead, requestU
   return { status, type, url: finalUrl ?? withoutFragment(requestUrl), redirected: !!finalUrl }
 }
 
+export function headOf({ status, statusText, type, headers, redirected, url }: Response): ResponseHead {
+  return { status, statusText, type, headers: [...headers], finalUrl: redirected ? url : undefined }
+}
+
 /**
  * Gives the fields to a response and to its clones.
  * @param adapt Is given the response, and each of its clones.

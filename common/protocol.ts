@@ -28,6 +28,16 @@ export interface PartitionChange {
   id?: string
 }
 
+/** Who the worker takes the user to be. */
+export interface WorkerUser {
+  partition: string | null
+  /** When `setPartition` last changed it, and when that was last called. Both are 0 until it is. */
+  setAt: number
+  confirmedAt: number
+  /** That of `cookiePartition`. */
+  cookieName?: string
+}
+
 export interface PostedCall {
   id: string
   attempt: number
@@ -40,6 +50,11 @@ export interface PostedCall {
   forceTtlSeconds?: number
   /** Answer only if that takes no network request; otherwise do nothing. */
   probe?: boolean
+  /**
+   * A try that the outbox repeats until the server has accepted or refused it. Only that answer invalidates, so a
+   * write that waits takes away nothing that can be read offline.
+   */
+  isFromOutbox?: boolean
 }
 
 export interface ResponseHead {
@@ -80,9 +95,12 @@ export interface WorkerApi {
   /** Says who is to send the write. `'offline'` is the switch of that name. */
   beginWrite(call: PostedCall, canPost: boolean): Promise<'page' | 'worker' | 'offline'>
   endWrite(call: PostedCall, outcome: WriteOutcome): Promise<void>
+  /** Invalidates for a write that the outbox has given up, and that may have arrived. */
+  abandonWrite(method: string, url: string): Promise<void>
 
   /** Takes a `PartitionChange`. Resolves with the time of a later call, if one has overtaken it. */
   setPartition(name: string | null, erase: boolean, madeAt: number, id?: string): Promise<number | undefined>
+  user(): Promise<WorkerUser>
   stats(): Promise<CacheStats>
   /** One page of entries, and where the next one starts if there is one. */
   entries(after: string): Promise<{ entries: CacheEntry[]; next?: string }>
@@ -104,3 +122,6 @@ export const ACKNOWLEDGE = 'freshet-acknowledge'
 
 /** Sent over a new link by a worker that keeps copies of the pages that are visited. */
 export const REPORT_VISITS = 'freshet-report-visits'
+
+/** Sent over a new link by a worker that has `syncOutbox()`. */
+export const SYNCS_OUTBOX = 'freshet-syncs-outbox'

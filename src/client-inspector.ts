@@ -2,6 +2,7 @@ import type { Explanation, RouteInfo, Switches } from '../common/inspection.js'
 import { aBoolean, aDuration, checkOptions } from '../common/options.js'
 import type { Api } from './link/connection.js'
 import type { Link } from './link/link.js'
+import type { Outbox } from './outbox/outbox.js'
 import type { Partition } from './partition.js'
 
 /** What tools such as the devtools panel need to know of the worker. None of it counts as a use. */
@@ -14,6 +15,8 @@ export interface ClientInspector {
   body(entryId: string): Promise<Blob | undefined>
   /** Replaces this tab's switches. `{}` turns them off, and so does leaving the page. */
   simulate(switches: Switches): Promise<void>
+  /** The outbox that was last made of this client, or of one derived from it. */
+  readonly outbox?: Outbox
 }
 
 export function createInspector(link: Link, partition: Partition): ClientInspector {

@@ -50,6 +50,18 @@ export interface Client extends Updates {
   setPartition(name: string | null, options?: { erase?: boolean }): Promise<void>
   readonly cache: ClientCache
   readonly inspect: ClientInspector
+  /** @internal */
+  readonly parts: ClientParts
+}
+
+/** What the optional imports need of a client. @internal */
+export interface ClientParts {
+  link: Link
+  partition: Partition
+  subscriptions: Subscriptions
+  /** Those of `deriveClient`: a URL with the base before it, and the default for `credentials`. */
+  withBase?: (url: string) => string
+  credentials?: RequestCredentials
 }
 
 /**
@@ -71,7 +83,7 @@ export function createClient(options: ClientOptions<AnyWorkerUrl> = {}): Client 
   const failures = new FailureLog(failure => subscriptions.setSticky('workerFailed', failure))
   const link = new Link(options, linkTimeoutMs, new WorkerWatch(failures, linkTimeoutMs))
   const subscriptions: Subscriptions = new Subscriptions(link)
-  const partition = new Partition(link, linkTimeoutMs)
+  const partition = new Partition(link)
   const transport = new Transport(link, subscriptions, partition)
   const idPrefix = Math.random().toString(36).slice(2, 10)
   let callCount = 0
@@ -121,5 +133,6 @@ export function createClient(options: ClientOptions<AnyWorkerUrl> = {}): Client 
     ...createUpdates(link, subscriptions, failures, options),
     cache: createCache(link, partition),
     inspect: createInspector(link, partition),
+    parts: { link, partition, subscriptions },
   }
 }

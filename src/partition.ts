@@ -4,6 +4,7 @@ import { unlessAborted, whenEnded, within } from '../common/waiting.js'
 import type { Api } from './link/connection.js'
 import type { Link } from './link/link.js'
 import { confirmNoWorker } from './link/no-worker.js'
+import { writePartitionNote } from './link/partition-note.js'
 import type { Attempt } from './transport/attempt.js'
 import { bypassCache } from './transport/bypass-cache.js'
 
@@ -11,17 +12,19 @@ import { bypassCache } from './transport/bypass-cache.js'
 export class Partition {
   /** How many times this client has set the partition. */
   changeCount = 0
+  /** The last change that this client has made. */
+  latest: PartitionChange | undefined
+  /** Are given each change, which is done only when they are. */
+  readonly followers: ((change: PartitionChange) => Promise<void>)[] = []
   readonly #link: Link
-  readonly #timeoutMs: number
   /** Set while the latest change is not known to hold. It resolves when calls have waited long enough for that. */
   #unconfirmed: Promise<unknown> | undefined
 
-  constructor(link: Link, timeoutMs: number) {
+  constructor(link: Link) {
     this.#link = link
-    this.#timeoutMs = timeoutMs
   }
 
-  set(name: string | null, erase: boolean): Promise<void> {
+  async set(name: string | null, erase: boolean): Promise<void> {
     this.changeCount++
     const { changeCount } = this
     const confirm = () => {
@@ -30,8 +33,9 @@ export class Partition {
     }
     const change = { name, erase, madeAt: this.#link.now(), id: String(Math.random()) }
     const sent = this.#send(change, confirm)
-    this.#unconfirmed = within(whenEnded(sent), this.#timeoutMs)
-    return sent
+    this.#unconfirmed = within(whenEnded(sent), this.#link.timeoutMs)
+    this.latest = change
+    await Promise.all([sent, ...this.followers.map(follow => follow(change))])
   }
 
   /** Runs `send` so that it cannot give an earlier user's stored answer. */
@@ -90,7 +94,8 @@ export class Partition {
     if (reply?.value) throw new Error('A later call of setPartition has overtaken this one')
     if (reply) return
     if (!link.hasEnded) throw new Error(link.failureReason)
-    if (!link.isSwitchedOff) await confirmNoWorker(link.scope, link.downReason, this.#timeoutMs)
+    writePartitionNote(link.scope, change)
+    if (!link.isSwitchedOff) await confirmNoWorker(link.scope, link.downReason, link.timeoutMs)
     confirm()
   }
 

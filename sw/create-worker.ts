@@ -1,6 +1,7 @@
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
 import { SWITCHED_OFF } from '../common/protocol.js'
+import type { OutboxSync } from './create-outbox-sync.js'
 import type { Precache } from './create-precache.js'
 import type { ServerPages } from './create-server-pages.js'
 import { FetchEvents } from './entrances/fetch-events.js'
@@ -59,6 +60,11 @@ export interface WorkerOptions {
    */
   pages?: ServerPages
   /**
+   * Sends the outbox's writes after the last tab has closed, where the browser has Background Sync.
+   * @example createWorker({ outbox: syncOutbox() })
+   */
+  outbox?: OutboxSync
+  /**
    * Whether a new worker takes over once it is installed, without `client.applyUpdate()`. `false` by default.
    * @example createWorker({ skipWaiting: true })
    */
@@ -95,6 +101,7 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     navigationPreload: rules.aBoolean,
     precache: rules.madeBy('precache()', 'start'),
     pages: rules.madeBy('serverPages()', 'start'),
+    outbox: rules.madeBy('syncOutbox()', 'start'),
     skipWaiting: rules.aBoolean,
   })
   if (options.pages && !options.precache)
@@ -115,6 +122,7 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   const links = new Links(services, pipeline)
   const fetchEvents = new FetchEvents(services, pipeline, preload)
 
+  options.outbox?.start(services, options.partition)
   if (options.skipWaiting) self.addEventListener('install', takeOver)
   self.addEventListener('message', event => links.receive(event))
   return {

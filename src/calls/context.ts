@@ -5,7 +5,7 @@ export interface CallContext {
   /** Aborts the whole call, in whichever interceptor it is. */
   readonly controller: AbortController
   /** Run around each attempt, inside every application interceptor. Their `next` is an `AttemptNext`. */
-  readonly aroundAttempt: Partial<Record<'dispatcher' | 'timeout', Interceptor>>
+  readonly aroundAttempt: Partial<Record<'dispatcher' | 'timeout' | 'outbox', Interceptor>>
   attempts: number
   /** A call may pass several `timeout()` or `progress()`. These hold the `next` of the one that is in charge. */
   timeout?: Next

@@ -86,8 +86,14 @@ export function deriveClient(parent: Client, options: DeriveOptions): Client {
   const base = baseUrl === undefined ? undefined : String(baseUrl)
   const defaultHeaders = new Headers(options.headers)
 
+  function withBase(url: string): string {
+    const joined = base ? join(base, url) : url
+    return parent.parts.withBase?.(joined) ?? joined
+  }
+
   return {
     ...parent,
+    parts: { ...parent.parts, withBase, credentials: credentials ?? parent.parts?.credentials },
     async fetch(input, init) {
       const request = isA(input, Request) ? input : undefined
       const target = typeof input === 'string' && base ? join(base, input) : input

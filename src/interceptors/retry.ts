@@ -1,12 +1,13 @@
+import { jitteredBackoffMs } from '../../common/backoff.js'
 import { discard } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
 import { aDuration, aListOf, anAmount, aString, checkOptions } from '../../common/options.js'
 import { copyOf } from '../../common/rebuild.js'
+import { retryAfterMs } from '../../common/retry-after.js'
 import { unlessAborted } from '../../common/waiting.js'
 import { mayFollowUp } from './follow-up.js'
-import { retryAfterMs } from './retry-after.js'
 
 export interface RetryOptions {
   /**
@@ -51,11 +52,6 @@ export function retry(options: RetryOptions = {}): Interceptor {
   const { maxRetries = 2, backoffMs = 300, maxBackoffMs = 10_000, maxRetryAfterMs = 30_000 } = options
   const methods = (options.methods ?? ['GET', 'HEAD', 'OPTIONS']).map(method => method.toUpperCase())
 
-  function jitteredBackoffMs(sends: number): number {
-    const fullMs = Math.min(backoffMs * 2 ** (sends - 1), maxBackoffMs)
-    return fullMs * (0.5 + Math.random() / 2)
-  }
-
   return async (request, next) => {
     if (!methods.includes(request.method.toUpperCase()) || isOneShot(request)) return next(request)
     let had408 = false
@@ -63,7 +59,7 @@ export function retry(options: RetryOptions = {}): Interceptor {
     const mayRetry = () => sends <= maxRetries && mayFollowUp(next, sends) && !request.signal.aborted
     while (true) {
       sends++
-      let waitMs = jitteredBackoffMs(sends)
+      let waitMs = jitteredBackoffMs(sends, { backoffMs, maxBackoffMs })
       try {
         const response = await next(copyOf(request))
         const { status, headers } = response

@@ -26,6 +26,9 @@ export class Link {
   /** The scope that the app named, if any. It is resolved once, as the page's address may change. */
   readonly scope: string | undefined
   readonly controller: Controller
+  readonly timeoutMs: number
+  /** What workers have said of themselves as they connected. */
+  readonly notices = new Set<string>()
   /** Run on each new connection before any call, to restore what the worker keeps only in memory. */
   readonly connectListeners = new Set<(api: Api) => unknown>()
   /** Why calls do not wait for the worker at present. */
@@ -35,7 +38,6 @@ export class Link {
   /** It ended because the worker has been replaced by one that serves nothing. */
   isSwitchedOff = false
 
-  readonly #timeoutMs: number
   readonly #watch: WorkerWatch
   readonly #isRegisteredByApp: boolean
   #registration: ServiceWorkerRegistration | undefined
@@ -43,12 +45,11 @@ export class Link {
   #connecting: Promise<Connection | undefined> | undefined
   #finishConnecting: ((connection?: Connection) => void) | undefined
   #lastTime = 0
-  #reportsVisits = false
 
   constructor(location: WorkerLocation, timeoutMs: number, watch: WorkerWatch) {
     this.scope = scopeOf(location)
     this.controller = new Controller(this.scope)
-    this.#timeoutMs = timeoutMs
+    this.timeoutMs = timeoutMs
     this.#watch = watch
     this.#isRegisteredByApp = !location.workerUrl
     this.ready = this.connect().then(connection =>
@@ -147,7 +148,7 @@ export class Link {
       const deadline = setTimeout(() => {
         this.downReason = this.#explainTimeout()
         this.#finishConnecting?.()
-      }, this.#timeoutMs)
+      }, this.timeoutMs)
       this.#finishConnecting = connection => {
         clearInterval(retryTimer)
         clearTimeout(deadline)
@@ -162,7 +163,7 @@ export class Link {
   #explainTimeout(): string {
     const isUnregistered = this.scope && this.#isRegisteredByApp && !this.#registration
     if (isUnregistered) return `No worker is active for ${this.scope}`
-    return `The worker did not answer within ${this.#timeoutMs} ms`
+    return `The worker did not answer within ${this.timeoutMs} ms`
   }
 
   #hasJustStoppedForUpdate(): boolean {
@@ -186,10 +187,8 @@ export class Link {
   }
 
   #onNotice(notice: string, worker: ServiceWorker, registration: ServiceWorkerRegistration): void {
-    if (notice === REPORT_VISITS && !this.#reportsVisits) {
-      this.#reportsVisits = true
-      reportVisits(registration)
-    }
+    if (notice === REPORT_VISITS && !this.notices.has(notice)) reportVisits(registration)
+    this.notices.add(notice)
     if (notice !== SWITCHED_OFF) return
     this.#watch.answered(worker)
     this.isSwitchedOff = true

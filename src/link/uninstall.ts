@@ -1,5 +1,5 @@
 import { erase, outliveWorkers } from '../../common/erase.js'
-import { checkOptions } from '../../common/options.js'
+import { aBoolean, checkOptions } from '../../common/options.js'
 import { within } from '../../common/waiting.js'
 import { registerIdleWorker } from './idle-worker.js'
 import { newestWorker } from './newest-worker.js'
@@ -11,9 +11,17 @@ const REPLACE_TIMEOUT_MS = 40_000
 /** `ready` never resolves for a page whose worker has been unregistered. */
 const READY_TIMEOUT_MS = 2000
 
+export interface UninstallOptions extends WorkerLocation {
+  /**
+   * Whether to delete the outbox too, with every user's undelivered writes. `false` by default.
+   * @example await uninstall({ workerUrl: '/sw.js', eraseOutbox: true })
+   */
+  eraseOutbox?: boolean
+}
+
 /**
  * The kill switch, from the page: stops and unregisters the worker, and deletes Freshet's data for its
- * scope. Give it the location that `createClient` is given.
+ * scope, but for the outbox. Give it the location that `createClient` is given.
  *
  * Stopping a worker takes its script from the server. Without that it resolves with `false`: the worker
  * is unregistered, but serves the open tabs until they go, and what it stores meanwhile needs another call.
@@ -21,8 +29,9 @@ const READY_TIMEOUT_MS = 2000
  *
  * @example await uninstall({ workerUrl: '/sw.js' })
  */
-export async function uninstall(location: WorkerLocation = {}): Promise<boolean> {
-  checkOptions('uninstall', location, locationRules)
+export async function uninstall(options: UninstallOptions = {}): Promise<boolean> {
+  checkOptions('uninstall', options, { ...locationRules, eraseOutbox: aBoolean })
+  const { eraseOutbox, ...location } = options
   if (!globalThis.document || !navigator.serviceWorker) return true
   const wanted = scopeOf(location)
   const found = await registrationAround(wanted)
@@ -32,7 +41,7 @@ export async function uninstall(location: WorkerLocation = {}): Promise<boolean>
   const isStopped = registration ? await tryToStop(registration, location) : true
   await registration?.unregister()
   if (isStopped) await outliveWorkers(scope)
-  await erase(scope)
+  await erase(scope, eraseOutbox)
   return isStopped
 }
 

@@ -3,7 +3,10 @@ import type { PostedCall } from '../../common/protocol.js'
 import type { Departure } from './departure.js'
 
 /** One sending of one call. */
-export interface Attempt extends Pick<PostedCall, 'id' | 'attempt' | 'madeAt' | 'forceTtlSeconds'> {
+export interface Attempt extends Pick<
+  PostedCall,
+  'id' | 'attempt' | 'madeAt' | 'forceTtlSeconds' | 'isFromOutbox'
+> {
   request: Request
   /** The request's signal, if anything can abort it. Without one, a stored body needs no stream around it. */
   signal: AbortSignal | undefined

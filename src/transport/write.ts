@@ -1,4 +1,5 @@
 import { NetworkError } from '../../common/errors.js'
+import { headOf } from '../../common/fetch-fields.js'
 import type { PostedCall, WriteOutcome } from '../../common/protocol.js'
 import { rebuild } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
@@ -37,7 +38,7 @@ export async function sendWrite(link: Link, write: Write): Promise<Response> {
     const sent =
       way === 'keepalive' ? { request: rebuild(request, { keepalive: true }), upload: undefined } : {}
     const response = await write.sendFromPage({ ...write.attempt, ...sent })
-    await endWrite(link, write, outcomeOf(response))
+    await endWrite(link, write, headOf(response))
     return response
   } catch (error) {
     // Not awaited, so that an abort is felt at once. The port keeps it ahead of the page's next read.
@@ -78,8 +79,4 @@ function endWrite(link: Link, { call, onCacheError }: Write, outcome: WriteOutco
       onCacheError(error)
     }
   })
-}
-
-function outcomeOf({ status, statusText, type, headers, redirected, url }: Response): WriteOutcome {
-  return { status, statusText, type, headers: [...headers], finalUrl: redirected ? url : undefined }
 }

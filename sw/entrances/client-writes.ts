@@ -7,8 +7,8 @@ import { attemptKey, receive } from './posted-calls.js'
 export function clientWrites(
   services: Services,
   clientId: string,
-): Pick<WorkerApi, 'beginWrite' | 'endWrite'> {
-  const { network, writes } = services
+): Pick<WorkerApi, 'beginWrite' | 'endWrite' | 'abandonWrite'> {
+  const { network, writes, router } = services
   const traces = new Map<string, Trace>()
 
   return {
@@ -24,7 +24,8 @@ export function clientWrites(
       }
       const key = attemptKey(posted.id, posted.attempt)
       traces.set(key, trace)
-      await writes.beginClientWrite(key, routed, clientId)
+      writes.expectEvent(key, routed, clientId)
+      if (!posted.isFromOutbox) await writes.beginClientWrite(key, routed)
       return 'page'
     },
 
@@ -40,7 +41,12 @@ export function clientWrites(
         const { status, headers } = outcome
         trace.end({ status, headers, source: 'network', stale: false, shared: false, reason: 'a write' })
       }
-      await writes.endClientWrite(key, received.routed, outcome)
+      if (posted.isFromOutbox) await writes.endOutboxTry(key, received.routed, outcome)
+      else await writes.endClientWrite(key, received.routed, outcome)
+    },
+
+    async abandonWrite(method, url) {
+      await writes.beginClientWrite(url, router.find(new Request(url, { method })))
     },
   }
 }

@@ -14,7 +14,7 @@ const PAGE_SIZE = 250
 /** The questions that a page can ask about the cache. None of them counts as a use of an entry. */
 export function inspection(
   services: Services,
-): Pick<WorkerApi, 'stats' | 'entries' | 'routes' | 'explain' | 'body'> {
+): Pick<WorkerApi, 'user' | 'stats' | 'entries' | 'routes' | 'explain' | 'body'> {
   const { store, users, emitter, router, maxBytes } = services
 
   /** Those of the records that are the current user's. Ask after reading them, as the user may change meanwhile. */
@@ -50,6 +50,7 @@ export function inspection(
   }
 
   return {
+    user: () => users.describe(),
     async stats() {
       // An open panel asks each second, and so hears of a new cookie in a browser that reports none.
       await users.identify()

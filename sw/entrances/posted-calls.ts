@@ -40,7 +40,7 @@ export function postedCalls(
 
   function callOf(posted: PostedCall): Call {
     const { routed, trace } = receive(services, posted)
-    const { cache, madeAt, probe, forceTtlSeconds: ttlSeconds } = posted
+    const { cache, madeAt, probe, isFromOutbox, forceTtlSeconds: ttlSeconds } = posted
     const ofRoute = routed.route?.strategy
     const strategy =
       ttlSeconds === undefined ? ofRoute : forceTtl({ ttlSeconds, shouldCache: ofRoute?.shouldCache })
@@ -56,6 +56,7 @@ export function postedCalls(
       user,
       clientId,
       isProbe: probe,
+      isFromOutbox,
       waitUntil: keepAlive,
     }
   }

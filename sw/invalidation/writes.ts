@@ -1,4 +1,5 @@
 import { NetworkError } from '../../common/errors.js'
+import { isTransient } from '../../common/http.js'
 import type { ResponseHead, WriteOutcome } from '../../common/protocol.js'
 import { markHandled, whenEnded, within } from '../../common/waiting.js'
 import { hasSucceeded, urlsNamedBy } from '../policy/writes.js'
@@ -17,7 +18,7 @@ export interface ProxiedWrite {
   end(response: ResponseHead): Promise<unknown>
   /** The request failed, though the server may have acted on it. */
   fail(): Promise<unknown>
-  /** For a fetch event, which the browser can repeat until its answer has left: says that it has. */
+  /** Ends the write with no invalidation. For a fetch event, which the browser can repeat: its answer has left. */
   forget(): Promise<unknown>
 }
 
@@ -34,6 +35,8 @@ const waitBriefly = (change: Promise<unknown>) => within(whenEnded(change), STOR
  * - A plain write is a fetch event that is left to the browser. The worker sees only its start.
  * - A client write is sent by the page, which tells the worker when it begins and ends.
  * - A proxied write goes through the pipeline, and the worker sends it.
+ *
+ * The outbox's tries invalidate only with their final answer.
  */
 export class Writes {
   readonly #store: Store
@@ -86,8 +89,13 @@ export class Writes {
     return wasPending
   }
 
-  beginClientWrite(id: string, routed: Routed, clientId: string): Promise<unknown> {
+  /** Called before the page sends a client write. */
+  expectEvent(id: string, routed: Routed, clientId: string): void {
     this.#expectedEvents.set(id, describe(routed, clientId))
+  }
+
+  /** For a write on which the server may be at work from now on. */
+  beginClientWrite(id: string, routed: Routed): Promise<unknown> {
     return this.#invalidateAsPending(id, this.#router.targetsOfWrite(routed))
   }
 
@@ -110,6 +118,12 @@ export class Writes {
     // If the worker has restarted meanwhile, the pending write is yet to be read from disk.
     markHandled(this.#store.ready().then(() => this.#pending.delete(id)))
     return this.#invalidate([...targets, ...this.#targetsNamedBy(outcome, routed)])
+  }
+
+  /** Nothing is done as such a try begins: the outbox has the write on disk until this has resolved. */
+  async endOutboxTry(id: string, routed: Routed, outcome: WriteOutcome): Promise<void> {
+    if ('error' in outcome || isTransient(outcome.status)) this.#expectedEvents.delete(id)
+    else await this.endClientWrite(id, routed, outcome)
   }
 
   /** Resolves when the write may be sent. It is saved first, so that a worker which dies invalidates at its restart. */

@@ -8,6 +8,11 @@ export interface KillSwitchOptions {
    * @example killSwitch({ reloadTabs: true })
    */
   reloadTabs?: boolean
+  /**
+   * Whether to delete the outbox too, with every user's undelivered writes. `false` by default.
+   * @example killSwitch({ eraseOutbox: true })
+   */
+  eraseOutbox?: boolean
 }
 
 /**
@@ -16,7 +21,7 @@ export interface KillSwitchOptions {
  * @example killSwitch()
  */
 export function killSwitch(options: KillSwitchOptions = {}): void {
-  checkOptions('killSwitch', options, { reloadTabs: aBoolean })
+  checkOptions('killSwitch', options, { reloadTabs: aBoolean, eraseOutbox: aBoolean })
   switchOff()
   const remove = async () => {
     const { scope } = self.registration
@@ -24,7 +29,7 @@ export function killSwitch(options: KillSwitchOptions = {}): void {
     const tabs = options.reloadTabs ? await self.clients.matchAll({ type: 'window' }) : []
     try {
       await outliveWorkers(scope)
-      await erase(scope)
+      await erase(scope, options.eraseOutbox)
     } finally {
       await self.registration.unregister()
       for (const tab of tabs) void reload(tab)

@@ -41,6 +41,8 @@ export interface Call extends Routed {
   signal?: AbortSignal
   /** The page only asks whether there is an answer that takes no network request. See `ProbeMiss`. */
   isProbe?: boolean
+  /** See `PostedCall`. */
+  isFromOutbox?: boolean
 
   /** From the plugins stage. */
   hooks?: CallHooks

@@ -8,7 +8,7 @@ import {
   selectingValue,
   type VaryingRequest,
 } from '../policy/vary.js'
-import { digest } from '../store/digest.js'
+import { digest } from '../../common/digest.js'
 import type { EntryRecord } from '../store/record.js'
 
 /** Starts a value that is the browser's setting. A new setting replaces the entry, and makes no variant. */

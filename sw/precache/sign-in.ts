@@ -1,9 +1,9 @@
+import { asksForCredentials } from '../../common/credentials-form.js'
 import type { ResponseHead } from '../../common/protocol.js'
 
 // How a server that wants the user to sign in is told from one that has a newer page.
 
 const LOADS_SCRIPT = /<script\b[^>]*\ssrc\s*=/i
-const ASKS_FOR_CREDENTIALS = /<input\b[^>]*=\s*["']?(password|SAMLRequest)\b/i
 const LANGUAGE = /^[a-z]{2}([-_]([a-z]{2}|han[st]|\d{3}))?$/i
 
 /** The browser answers these by itself, with a prompt or with credentials that it has. */
@@ -18,7 +18,7 @@ export function asksForSignIn({ status, headers }: ResponseHead): boolean {
 
 /** Whether a page that came with status 200 is a sign-in page, and no other version of the app's own. */
 export function isSignInPage(html: string, ownHtml: string): boolean {
-  if (ASKS_FOR_CREDENTIALS.test(html) && !ASKS_FOR_CREDENTIALS.test(ownHtml)) return true
+  if (asksForCredentials(html) && !asksForCredentials(ownHtml)) return true
   return LOADS_SCRIPT.test(ownHtml) && !LOADS_SCRIPT.test(html)
 }
 

@@ -1,6 +1,6 @@
+import { precedes } from '../../common/clock.js'
 import type { PartitionChange } from '../../common/protocol.js'
 import type { SavedUser } from './saved-user.js'
-import { precedes } from './user.js'
 
 export type ChangeDecision =
   /** A later call has named another partition. This one was held up on its way. */

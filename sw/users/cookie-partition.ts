@@ -1,5 +1,5 @@
 import { checkValue, type Rule } from '../../common/options.js'
-import { digest } from '../store/digest.js'
+import { digest } from '../../common/digest.js'
 
 /** Made by `cookiePartition`. */
 export interface CookiePartition {

@@ -1,4 +1,4 @@
-import { digest } from '../store/digest.js'
+import { digest } from '../../common/digest.js'
 import type { KnownUser } from './user.js'
 
 // The part of an entry's id that says whose it is. `docs/storage.md` describes it as part of the format.

@@ -1,4 +1,5 @@
-import type { PartitionChange } from '../../common/protocol.js'
+import { precedes } from '../../common/clock.js'
+import type { PartitionChange, WorkerUser } from '../../common/protocol.js'
 import type { Generations } from '../invalidation/generations.js'
 import type { StateTransaction } from '../store/state.js'
 import { StorageTimeout } from '../store/storage-timeout.js'
@@ -8,7 +9,7 @@ import { decideChange } from './change.js'
 import type { CookiePartition, CookieReading } from './cookie-partition.js'
 import { hasPartition, isInPartition, isUnlabelled, owns } from './owner.js'
 import { readSavedUser, UNRELIABLE, userOf, type SavedUser } from './saved-user.js'
-import { precedes, USER_CHANGED, type KnownUser, type User } from './user.js'
+import { USER_CHANGED, type KnownUser, type User } from './user.js'
 
 /** Told at the moment when the user becomes another. */
 type ChangeListener = (partition: string | null, reason: string) => void
@@ -90,6 +91,14 @@ export class Users {
   /** Resolves when storage, if `identify` has given up on it, has answered or has had its last chance. */
   whenResponsive(): Promise<void> {
     return this.#timeout.whenResponsive()
+  }
+
+  /** For the outbox, which must know the user even where the worker cannot read the cookie. */
+  async describe(): Promise<WorkerUser> {
+    const user = await this.identify()
+    if (!user.isKnown && user.fault) throw user.fault as Error
+    const { partition, partitionSetAt: setAt, partitionConfirmedAt: confirmedAt } = this.#current!.saved
+    return { partition, setAt, confirmedAt, cookieName: this.#cookie?.cookieName }
   }
 
   /** Whether an entry is the current user's. */

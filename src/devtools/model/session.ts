@@ -5,6 +5,7 @@ import { callEventTypes, type EventOfCall, type Outcome } from './call.js'
 import { EntryList } from './entry-list.js'
 import { mayHaveStoredPrivateAnswer, type ExposedRoute } from './exposed-routes.js'
 import { Figures } from './figures.js'
+import { OutboxList } from './outbox-list.js'
 import { WorkerStatus } from './worker-status.js'
 
 const POLL_MS = 1000
@@ -13,7 +14,7 @@ const MAX_INCIDENTS = 50
 
 type Incident = FreshetEvents['cacheEvicted' | 'cacheError' | 'installFailed']
 
-export type Tab = 'calls' | 'entries' | 'overview' | 'routes'
+export type Tab = 'calls' | 'entries' | 'outbox' | 'overview' | 'routes'
 
 export interface Sort {
   column: string
@@ -30,6 +31,7 @@ export interface View {
   entryQuery: string
   entrySort: Sort
   selectedEntry?: string
+  selectedWrite?: string
   triedUrl: string
   /** How to keep users apart is shown in place of the tab's view. */
   showsUsersHelp?: boolean
@@ -45,6 +47,7 @@ export class Session {
   readonly client: Client
   readonly log = new CallLog()
   readonly entryList: EntryList
+  readonly outboxList: OutboxList
   readonly worker: WorkerStatus
   readonly view: View = {
     isOpen: false,
@@ -73,6 +76,7 @@ export class Session {
   constructor(client: Client) {
     this.client = client
     this.entryList = new EntryList(client)
+    this.outboxList = new OutboxList(client, () => this.#drawSoon())
     this.worker = new WorkerStatus(client)
     this.#unsubscribers = [
       ...callEventTypes.map(type => client.on(type, event => this.#recordCall(event))),
@@ -160,6 +164,7 @@ export class Session {
     removeEventListener('pageshow', this.#onPageShow)
     for (const unsubscribe of this.#unsubscribers) unsubscribe()
     this.entryList.forget()
+    this.outboxList.close()
     if (this.isSimulating) this.simulate({})
   }
 
@@ -191,6 +196,7 @@ export class Session {
   #changeUser(what: string): void {
     const hasShownAny = this.log.calls.length > 0 || !!this.entryList.entries?.length
     this.entryList.forget()
+    this.outboxList.forget()
     this.#mustListEntries = true
     this.clear()
     const notice = { text: `${what}. Earlier calls and entries are no longer shown.` }
@@ -216,6 +222,7 @@ export class Session {
     const { isOpen } = this.view
     const drawSoon = () => this.#drawSoon()
     if (isOpen || this.isSimulating) void this.worker.load().then(drawSoon)
+    if (isOpen) void this.outboxList.load()
     const wantsEntries = this.view.tab === 'entries' || this.#mustListEntries
     if (!isOpen || !wantsEntries || !this.entryList.isDue) return
     this.#mustListEntries = false
@@ -226,6 +233,8 @@ export class Session {
     if (this.#isClosed) return
     this.#redraw ??= setTimeout(() => {
       this.#redraw = undefined
+      if (this.view.isOpen && this.view.tab === 'outbox' && !this.outboxList.error)
+        void this.outboxList.load()
       this.onChange()
     }, REDRAW_MS)
   }

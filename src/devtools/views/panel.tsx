@@ -6,6 +6,7 @@ import { Icon } from '../widgets/icon.js'
 import { Banners } from './banners.js'
 import { Calls } from './calls.js'
 import { Entries } from './entries.js'
+import { OutboxView } from './outbox.js'
 import { Overview } from './overview.js'
 import { Routes } from './routes.js'
 import { SwitchBar } from './switches.js'
@@ -15,13 +16,14 @@ import { UsersHelp } from './users-warning.js'
 const VIEWS = {
   calls: { title: 'Calls', View: Calls },
   entries: { title: 'Entries', View: Entries },
+  outbox: { title: 'Outbox', View: OutboxView },
   overview: { title: 'Overview', View: Overview },
   routes: { title: 'Routes', View: Routes },
 }
 
 function Tabs({ session }: { session: Session }) {
-  const tabs = Object.keys(VIEWS) as Tab[]
-  const { view, worker, figures } = session
+  const { view, worker, figures, outboxList } = session
+  const tabs = (Object.keys(VIEWS) as Tab[]).filter(tab => tab !== 'outbox' || outboxList.outbox)
   const flagged = worker.routes?.filter(({ name, strategy }) => figures.routes.get(name)?.whyNoHits(strategy))
 
   function onKeyDown(event: KeyboardEvent) {
@@ -51,6 +53,11 @@ function Tabs({ session }: { session: Session }) {
           onClick={() => session.show({ tab })}
         >
           {VIEWS[tab].title}
+          {tab === 'outbox' && !!outboxList.writes?.length && (
+            <span class="badge stale" title="Writes that are not delivered">
+              {formatCount(outboxList.writes.length)}
+            </span>
+          )}
           {tab === 'routes' && !!flagged?.length && (
             <span class="badge stale" title="Routes that never hit">
               {formatCount(flagged.length)}

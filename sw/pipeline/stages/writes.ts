@@ -1,6 +1,6 @@
 import { isWrite } from '../../../common/http.js'
 import { answersLaterGet } from '../../policy/writes.js'
-import { digest } from '../../store/digest.js'
+import { digest } from '../../../common/digest.js'
 import type { Answer } from '../answer.js'
 import type { Call, NextStage, Stage } from '../call.js'
 import { answerFromNetwork } from '../make-answer.js'
@@ -30,7 +30,7 @@ export function writesStage({ writes, router }: Services): Stage {
     call.trace.start()
     const write = await writes.beginProxiedWrite(call, event)
     const answer = await next(call).catch(async (error: unknown) => {
-      await write.fail()
+      await (call.isFromOutbox ? write.forget() : write.fail())
       throw error
     })
     await write.end(answer)

@@ -1,7 +1,7 @@
 // @vitest-environment node
 import { NetworkError, retry } from 'freshet-cache'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { retryAfterMs } from '../../../src/interceptors/retry-after.js'
+import { retryAfterMs } from '../../../common/retry-after.js'
 
 async function sendTimes(random: number, answer: () => Promise<Response>) {
   vi.useFakeTimers({ now: 0 })

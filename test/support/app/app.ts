@@ -109,6 +109,17 @@ export class App {
     await this.cdp.send('Storage.overrideQuotaForOrigin', { origin: this.#site.origin.url, quotaSize: bytes })
   }
 
+  /** Sets `navigator.onLine`, with its events. A request that has passed a worker still reaches the server. */
+  async setOffline(offline: boolean): Promise<void> {
+    await this.cdp.send('Network.enable')
+    await this.cdp.send('Network.emulateNetworkConditions', {
+      offline,
+      latency: 0,
+      downloadThroughput: -1,
+      uploadThroughput: -1,
+    })
+  }
+
   /** Reloads past the worker, and waits for neither the link nor control. Chromium and Firefox only. */
   async hardReload(): Promise<void> {
     const reload = () =>

@@ -1,4 +1,4 @@
-import { parseHttpDate } from '../../common/http-date.js'
+import { parseHttpDate } from './http-date.js'
 
 /** The wait that a response asks for (RFC 9110 §10.2.3), if it asks for one that can be read. */
 export function retryAfterMs(headers: Headers, now: number): number | undefined {

@@ -1,0 +1,12 @@
+import type { OutboxWrite } from './types.js'
+import type { Reply } from './verdict.js'
+
+// Tabs of different releases share the channel. Add to this type; change nothing.
+
+/** What the tabs and the worker tell each other. Each also means that the outbox has changed. */
+export type OutboxMessage =
+  | { type: 'change' }
+  | { type: 'delivered' | 'failed'; owner: string; write: OutboxWrite; reply: Reply }
+  | { type: 'discarded'; id: string }
+  /** A page has called `setPartition`. */
+  | { type: 'partition'; partition: string | null }

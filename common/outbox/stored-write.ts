@@ -1,0 +1,41 @@
+import type { HeaderList } from '../http.js'
+import type { OutboxWrite } from './types.js'
+
+// `docs/storage.md` describes these as the outbox's format.
+
+export type StoredBody = ArrayBuffer | Blob
+
+/** A write that has yet to be given its place. */
+export interface NewWrite extends OutboxWrite {
+  /** The user who made it. See `ownerOf`. */
+  owner: string
+  init: Pick<RequestInit, 'credentials' | 'mode' | 'referrerPolicy'> & { headers: HeaderList }
+  bodyBytes: number
+  /** Its page has a `judge`, without which no answer to it can be understood. */
+  needsJudge: boolean
+  /** When the last try began, or 0. */
+  triedAt: number
+  /** 0 when the back-off has been cut short. */
+  backoffUntil: number
+  /** The time before which the server has asked not to be tried, or 0. */
+  retryAfter: number
+  /** The write waits for a sign-in that is later than `triedAt`. */
+  needsSignIn: boolean
+  /** The server may have acted on a try, though no answer has said so. */
+  mayHaveArrived: boolean
+  /** How many more 409s are taken to mean that an earlier try is still running. */
+  conflictsLeft: number
+}
+
+export interface StoredWrite extends NewWrite {
+  /** Rises with each write. */
+  order: number
+}
+
+export function listingOf(write: StoredWrite): OutboxWrite {
+  const { id, url, method, queue, state, attempts, reason, createdAt, metadata, status, body } = write
+  return { id, url, method, queue, state, attempts, reason, createdAt, metadata, status, body }
+}
+
+export const hasKey = ({ init }: NewWrite): boolean =>
+  init.headers.some(([name]) => name.toLowerCase() === 'idempotency-key')

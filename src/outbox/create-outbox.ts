@@ -1,0 +1,55 @@
+import * as rules from '../../common/options.js'
+import { deliveryRules, deliverySettings } from '../../common/outbox/options.js'
+import type { DeliveryOptions } from '../../common/outbox/types.js'
+import type { Client } from '../client.js'
+import type { Outbox } from './outbox.js'
+import { pageOutbox } from './page-outbox.js'
+
+export interface OutboxOptions extends DeliveryOptions {
+  /**
+   * Whether each write has an `Idempotency-Key`, the same on every try. `true` by default.
+   * @example createOutbox(client, { idempotencyKey: false })
+   */
+  idempotencyKey?: boolean
+  /**
+   * `send` rejects a larger body. 100 MiB by default.
+   * @example createOutbox(client, { maxBodyBytes: 2 ** 30 })
+   */
+  maxBodyBytes?: number
+}
+
+/**
+ * Keeps writes on disk until the server has accepted them, and sends them in order, through the client. It starts at
+ * once on those that are waiting, so make it after the page has called `setPartition`.
+ * @example const outbox = createOutbox(client)
+ */
+export function createOutbox(client: Client, options: OutboxOptions = {}): Outbox {
+  const aClient: rules.Rule = [
+    'the result of createClient()',
+    value => !!(value as Client | null)?.parts?.link,
+  ]
+  rules.checkValue('createOutbox: the client', client, aClient)
+  rules.checkOptions('createOutbox', options, {
+    ...deliveryRules,
+    idempotencyKey: rules.aBoolean,
+    maxBodyBytes: rules.aLimit,
+  })
+  if (!globalThis.document || !navigator.locks) return absentOutbox()
+  const { idempotencyKey = true, maxBodyBytes = 100 * 2 ** 20 } = options
+  const writeSettings = { idempotencyKey, maxBodyBytes, needsJudge: !!options.judge }
+  const outbox = pageOutbox(client, deliverySettings(options), writeSettings)
+  Object.assign(client.inspect, { outbox })
+  return outbox
+}
+
+/** A module that makes an outbox may also be loaded by a server. */
+function absentOutbox(): Outbox {
+  return {
+    send: () => Promise.reject(new Error('outbox.send works only in a page, on HTTPS or localhost')),
+    list: async () => [],
+    flush: async () => {},
+    retry: async () => false,
+    discard: async () => false,
+    on: () => () => {},
+  }
+}

@@ -1,0 +1,135 @@
+import { precedes } from '../../common/clock.js'
+import { digest } from '../../common/digest.js'
+import type { OutboxStore } from '../../common/outbox/store.js'
+import {
+  ownerOf,
+  withPartition,
+  withWorkerUser,
+  type OutboxUser,
+  type UserNote,
+} from '../../common/outbox/user.js'
+import type { PartitionChange, WorkerUser } from '../../common/protocol.js'
+import { whenEnded, within } from '../../common/waiting.js'
+import type { ClientParts } from '../client.js'
+import { readPartitionNote, type PartitionNote } from '../link/partition-note.js'
+
+export interface PageUser extends OutboxUser {
+  /** `false` if a silent worker may know of a later change of partition. */
+  isCertain: boolean
+  /** This page's client has last named another user, whose token it may still hold. */
+  isStrangerToPage: boolean
+  cookie: string
+}
+
+/** Finds out who the user is: from the worker, from this client's own calls, and from what other tabs have noted. */
+export class CurrentUser {
+  /** Without a named partition, a page load or a new cookie is all that shows a sign-in. */
+  mayHaveSignedInAt = Date.now()
+  readonly #store: OutboxStore
+  readonly #client: ClientParts
+  /** Unset by any sign of a change since its reading began. */
+  #last: PageUser | undefined
+  #changeCount = 0
+  #pageAddsCredentials = false
+
+  constructor(store: OutboxStore, client: ClientParts) {
+    this.#store = store
+    this.#client = client
+  }
+
+  /** The user at the moment of this call. */
+  async read(): Promise<PageUser> {
+    const { link, partition } = this.#client
+    const madeAt = link.now()
+    const changeCount = this.#changeCount
+    const ownChange = partition.latest
+    const cookies = readCookies()
+    const leftByPage = readPartitionNote(link.scope)
+    const [saved, ofWorker] = await Promise.all([this.#store.user(), this.#askWorker()])
+
+    const changes = [leftByPage, ownChange].filter(change => !!change)
+    const changeOf = (note: UserNote) => this.#merge(note, changes, ofWorker, madeAt)
+    const note = changeOf(saved)
+    // What a full disk refuses is found out again at the next reading.
+    if (JSON.stringify(note) !== JSON.stringify(saved)) await whenEnded(this.#store.changeUser(changeOf))
+
+    const cookie = valueOf(note.cookieName, cookies)
+    const owner = ownerOf(note.partition, cookie ? await digest(cookie) : null)
+    const isNamedByPage = ownChange?.name === note.partition
+    const hasWorker = !link.hasEnded && !!navigator.serviceWorker?.controller
+    const user = {
+      ...note,
+      owner,
+      cookie,
+      signedInAt: Math.max(note.confirmedAt, note.partition === null ? this.mayHaveSignedInAt : 0),
+      isCertain: !!ofWorker || !hasWorker || isNamedByPage || !note.confirmedAt,
+      isStrangerToPage: !!ownChange && !isNamedByPage,
+    }
+    if (changeCount === this.#changeCount) this.#last = user
+    return user
+  }
+
+  async is(owner: string): Promise<boolean> {
+    const last = this.#last
+    const seemsSo = last?.owner === owner && this.hasCookieOf(last)
+    return seemsSo || (await this.read()).owner === owner
+  }
+
+  hasCookieOf({ cookieName, cookie }: PageUser): boolean {
+    return !cookieName || valueOf(cookieName, readCookies()) === cookie
+  }
+
+  /** To be called on any sign of a change. */
+  forget(): void {
+    this.#changeCount++
+    this.#last = undefined
+  }
+
+  /** Notes a change that this page's client has made. */
+  save({ name, madeAt }: PartitionChange): Promise<void> {
+    return this.#store.changeUser(note => withPartition(note, name, madeAt))
+  }
+
+  /** It is saved at the next reading. */
+  notePageCredentials(): void {
+    this.#pageAddsCredentials = true
+  }
+
+  #merge(saved: UserNote, changes: PartitionNote[], ofWorker: WorkerUser | undefined, madeAt: number) {
+    let note = this.#pageAddsCredentials ? { ...saved, pageAddsCredentials: true } : saved
+    for (const change of changes) note = withPartition(note, change.name, change.madeAt)
+    if (!ofWorker) return note
+    const hasChangedSince = precedes(madeAt, ofWorker.setAt)
+    return withWorkerUser(note, hasChangedSince ? { ...ofWorker, confirmedAt: 0 } : ofWorker)
+  }
+
+  async #askWorker(): Promise<WorkerUser | undefined> {
+    const { link } = this.#client
+    try {
+      const reply = await within(
+        link.send(api => api.user()),
+        link.timeoutMs,
+      )
+      return reply?.value
+    } catch {
+      // Its storage has failed, or it is of a release that has no such method. It counts as silent.
+      return undefined
+    }
+  }
+}
+
+function readCookies(): string {
+  try {
+    return document.cookie
+  } catch {
+    // A sandboxed frame has none.
+    return ''
+  }
+}
+
+/** In the form in which `cookiePartition` reads it. */
+function valueOf(name: string | undefined, cookies: string): string {
+  const pairs = name ? cookies.split('; ').filter(pair => pair.startsWith(`${name}=`)) : []
+  const values = pairs.map(pair => pair.slice(name!.length + 1))
+  return values.filter(Boolean).join(';')
+}

@@ -1,0 +1,109 @@
+import type { OutboxMessage } from '../../common/outbox/messages.js'
+import { outboxName, pageLock } from '../../common/outbox/names.js'
+import type { DeliverySettings } from '../../common/outbox/options.js'
+import { hastened } from '../../common/outbox/schedule.js'
+import { Sender } from '../../common/outbox/sender.js'
+import { OutboxStore } from '../../common/outbox/store.js'
+import type { StoredWrite } from '../../common/outbox/stored-write.js'
+import { HeldBack, type Carrier } from '../../common/outbox/try-write.js'
+import { ownerOf, withWorkerUser, type OutboxUser } from '../../common/outbox/user.js'
+import { withFetchFields, fetchFieldsOf } from '../../common/fetch-fields.js'
+import { sleep } from '../../common/waiting.js'
+import type { Services } from '../pipeline/services.js'
+import type { CookiePartition } from '../users/cookie-partition.js'
+
+/** A page that asks for a sync as it closes may still hold its lock. */
+const PAGE_CLOSE_MS = 2000
+/** Longer back-offs are left to the browser, which repeats a sync that fails. An event holds up an update. */
+const MAX_STAY_MS = 20_000
+
+/** Sends the outbox's writes while no page can. */
+export class WorkerOutbox {
+  readonly #scope = self.registration.scope
+  readonly #store = new OutboxStore(this.#scope)
+  readonly #services: Services
+  readonly #cookie: CookiePartition | undefined
+  readonly #settings: DeliverySettings
+
+  constructor(services: Services, cookie: CookiePartition | undefined, settings: DeliverySettings) {
+    this.#services = services
+    this.#cookie = cookie
+    this.#settings = settings
+  }
+
+  /** Rejects if writes are left for which the browser should try again. */
+  async sync(): Promise<void> {
+    if (await this.#store.isEmpty()) return
+    const leaveAt = Date.now() + MAX_STAY_MS
+    let isFirstTurn = true
+    while (await this.#isAlone()) {
+      const dueAt = await this.#takeTurn(isFirstTurn)
+      if (dueAt === Infinity) return
+      if (Math.max(dueAt, Date.now()) > leaveAt) break
+      isFirstTurn = false
+      await sleep(dueAt - Date.now())
+    }
+    if (!(await this.#store.isEmpty())) throw new Error('Writes are still waiting in the outbox')
+  }
+
+  async #isAlone(): Promise<boolean> {
+    const signal = AbortSignal.timeout(PAGE_CLOSE_MS)
+    try {
+      return await navigator.locks.request(pageLock(this.#scope), { signal }, () => true)
+    } catch {
+      // A page is open, and sends with its own interceptors.
+      return false
+    }
+  }
+
+  /** Resolves with when a write is next due. */
+  async #takeTurn(endsBackoff: boolean): Promise<number> {
+    const store = this.#store
+    const user = await this.#readUser()
+    if (!user) return Infinity
+    if (endsBackoff) for (const head of await store.heads(user.owner)) await store.change(head, hastened)
+
+    const channel = new BroadcastChannel(outboxName(this.#scope))
+    const tell = (message: OutboxMessage) => channel.postMessage(message)
+    const sender = new Sender(user, {
+      store,
+      tell,
+      settings: this.#settings,
+      carrier: this.#carrierFor(user),
+    })
+    channel.onmessage = ({ data }: MessageEvent<OutboxMessage>) => sender.hear(data)
+    try {
+      return await sender.run(this.#scope)
+    } finally {
+      channel.close()
+    }
+  }
+
+  /** Nothing if the cookie cannot be read. */
+  async #readUser(): Promise<OutboxUser | undefined> {
+    const [saved, own] = await Promise.all([this.#store.user(), this.#services.users.describe()])
+    const note = withWorkerUser(saved, own)
+    const cookie = await this.#cookie?.read()
+    if (note.cookieName && !cookie?.isReadable) return
+    const owner = ownerOf(note.partition, cookie?.isReadable ? cookie.digest : null)
+    return { ...note, owner, signedInAt: note.confirmedAt }
+  }
+
+  #carrierFor(user: OutboxUser): Carrier {
+    const lacksCredentials = !!user.pageAddsCredentials && !this.#services.network.hasInterceptors
+    return {
+      takes: write => !lacksCredentials && (!!this.#settings.judge || !write.needsJudge),
+      fetch: (write, init) => this.#fetch(user, write, init),
+    }
+  }
+
+  async #fetch(user: OutboxUser, { id, url }: StoredWrite, init: RequestInit): Promise<Response> {
+    const { router, writes, network } = this.#services
+    if ((await this.#readUser())?.owner !== user.owner) throw new HeldBack('the user has changed')
+    const request = new Request(url, init)
+    const routed = router.find(request)
+    const answer = await network.send(request, { signal: request.signal })
+    await writes.endOutboxTry(id, routed, answer)
+    return withFetchFields(answer.response, fetchFieldsOf(answer, url))
+  }
+}
