@@ -76,6 +76,8 @@ async function shootForReview(page: Page) {
     ['entries'],
     ['entries', '/api/catalog'],
     ['entries', 'thaw'],
+    ['outbox'],
+    ['outbox', '/api/cart'],
     ['overview'],
     ['routes'],
   ] as const
@@ -107,7 +109,8 @@ try {
     await press(page, step, buttons)
     if (reviewFolder) await shoot(page, `step-${step}`, '#tour')
   }
-  if (!reviewFolder) await press(page, 'cache-first', [0])
+  if (reviewFolder) await press(page, 'outbox', [1, 0, 1, 1])
+  else await press(page, 'cache-first', [0])
   await (reviewFolder ? shootForReview(page) : shootForDocs(page))
 } finally {
   await browser.close()

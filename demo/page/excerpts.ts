@@ -1,4 +1,4 @@
-const sources = import.meta.glob<string>(['../worker/sw.ts', './main.tsx', './steps/*.tsx'], {
+const sources = import.meta.glob<string>(['../worker/sw.ts', './main.tsx', './cart.tsx', './steps/*.tsx'], {
   query: '?raw',
   import: 'default',
   eager: true,

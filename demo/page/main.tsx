@@ -1,4 +1,4 @@
-import { createClient, progress } from 'freshet-cache'
+import { createClient, createOutbox, progress } from 'freshet-cache'
 import { mountDevtools } from 'freshet-cache/devtools'
 import { render } from 'preact'
 import { Ledger } from './ledger.js'
@@ -17,5 +17,8 @@ const client = createClient({
 })
 
 client.setPartition(currentPartition()).catch(console.error)
+// #region outbox
+const outbox = createOutbox(client)
+// #endregion
 mountDevtools(client, { target: document.getElementById('panel')! })
-render(<Tour client={client} ledger={ledger} />, document.getElementById('tour')!)
+render(<Tour client={client} outbox={outbox} ledger={ledger} />, document.getElementById('tour')!)

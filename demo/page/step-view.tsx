@@ -1,16 +1,15 @@
-import type { Client } from 'freshet-cache'
 import type { ComponentChildren } from 'preact'
 import { useLayoutEffect, useState } from 'preact/hooks'
 import { Excerpt } from './excerpt.js'
 import { excerptsFor } from './excerpts.js'
 import type { Ledger } from './ledger.js'
 import { Scoreboard } from './scoreboard.js'
-import type { Step } from './step.js'
+import type { Stage, Step } from './step.js'
 
-export function StepView({ step, client, ledger }: { step: Step; client: Client; ledger: Ledger }) {
+export function StepView({ step, ledger, ...shop }: Omit<Stage, 'show'> & { step: Step; ledger: Ledger }) {
   const [content, show] = useState<ComponentChildren>()
   const [isBusy, setBusy] = useState(false)
-  useLayoutEffect(() => step.enter?.({ client, show }), [step])
+  useLayoutEffect(() => step.enter?.({ ...shop, show }), [step])
 
   async function press(action: Step['actions'][string]) {
     if (isBusy) return
@@ -18,7 +17,7 @@ export function StepView({ step, client, ledger }: { step: Step; client: Client;
     await ledger.ready
     ledger.startAfresh()
     try {
-      await action({ client, show })
+      await action({ ...shop, show })
     } catch (error) {
       show(<p class="failure">That failed: {error instanceof Error ? error.message : String(error)}</p>)
     }

@@ -1,8 +1,9 @@
-import type { Client } from 'freshet-cache'
+import type { Client, Outbox } from 'freshet-cache'
 import type { ComponentChildren } from 'preact'
 
 export interface Stage {
   client: Client
+  outbox: Outbox
   /** Puts something in the shop's window. */
   show: (content: ComponentChildren) => void
 }

@@ -1,11 +1,11 @@
-import type { Client } from 'freshet-cache'
 import { useLayoutEffect, useState } from 'preact/hooks'
 import type { Ledger } from './ledger.js'
 import { OriginState } from './scoreboard.js'
 import { StepView } from './step-view.js'
+import type { Stage } from './step.js'
 import { steps } from './steps/index.js'
 
-export function Tour({ client, ledger }: { client: Client; ledger: Ledger }) {
+export function Tour({ ledger, ...shop }: Omit<Stage, 'show'> & { ledger: Ledger }) {
   const [, redraw] = useState({})
   useLayoutEffect(() => {
     ledger.onChange = () => redraw({})
@@ -44,7 +44,7 @@ export function Tour({ client, ledger }: { client: Client; ledger: Ledger }) {
           ))}
         </nav>
         <h2>{step.title}</h2>
-        <StepView key={step.id} step={step} client={client} ledger={ledger} />
+        <StepView key={step.id} step={step} ledger={ledger} {...shop} />
       </main>
       <footer>
         {previous && <a href={`#${previous.id}`}>← Back</a>}

@@ -33,6 +33,8 @@ async function receiveUpload(request: IncomingMessage): Promise<Reply> {
 /** The shop's pictures and API. It knows nothing of Freshet. */
 export class ShopApi {
   readonly #carts = new Map<User | undefined, Api['/api/cart']>()
+  /** The `Idempotency-Key` of each addition to a cart. */
+  readonly #addedKeys = new Set<unknown>()
   #stockChecks = 0
   #bids = 0
 
@@ -73,6 +75,9 @@ export class ShopApi {
       case 'POST /api/cart/items': {
         const print = PRINTS.find(({ id }) => id === searchParams.get('print'))
         if (!print) return notFound
+        const key = request.headers['idempotency-key']
+        if (key && this.#addedKeys.has(key)) return json({ added: print.id }, 'no-store', 201)
+        this.#addedKeys.add(key)
         const line = cart.find(({ name }) => name === print.name)
         if (line) line.quantity++
         else this.#carts.set(user, [...cart, { name: print.name, price: print.price, quantity: 1 }])

@@ -8,6 +8,7 @@ import {
   precache,
   revalidate,
   staleWhileRevalidate,
+  syncOutbox,
 } from 'freshet-cache/sw'
 
 // The tour shows each region beside the step that it names.
@@ -15,6 +16,9 @@ createWorker({
   maxBytes: 2 ** 20,
   // #region offline
   precache: precache({ shell: appShell() }),
+  // #endregion
+  // #region outbox
+  outbox: syncOutbox(),
   // #endregion
   routes: [
     // #region cache-first

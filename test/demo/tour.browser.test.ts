@@ -82,6 +82,25 @@ test('the shop opens while the origin is down', async ({ tour }) => {
   expect(await tour.press('Bring it back')).toContain('GET /api/stock → network')
 })
 
+test('the cart takes prints while the origin is down, and shows them waiting after a reload', async ({
+  tour,
+}) => {
+  await tour.open('outbox')
+  await expect.poll(() => tour.text('.window')).toContain('The cart is empty')
+  await tour.untilControlled()
+  await tour.press('Take it down')
+  await tour.press('Add a print')
+  await tour.press('Add a print')
+  await tour.tab.reload()
+  await expect.poll(() => tour.text('.window h3')).toBe('Cart, with 2 to send')
+  expect(await tour.text('.window')).not.toContain('not stored')
+  await expect.poll(() => tour.text('#tab-outbox')).toBe('Outbox2')
+
+  await tour.press('Bring it back')
+  await expect.poll(() => tour.text('.window h3')).toBe('Cart')
+  expect(await tour.text('.window dt')).toMatch(/^(2 × \w+|1 × \w+\n1 × \w+)$/)
+})
+
 test('it reloads, and shows hits, with its server stopped', async ({ tour }) => {
   await tour.press('Load the prints')
   await tour.untilControlled()

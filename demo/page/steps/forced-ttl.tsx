@@ -1,18 +1,5 @@
-import { PRINTS } from '../../shop.js'
-import { Headline, Lines } from '../displays.js'
-import { getJson } from '../shop-client.js'
-import type { Stage, Step } from '../step.js'
-
-async function showCart({ client, show }: Stage) {
-  const cart = await getJson(client, '/api/cart')
-  const lines = cart.map(({ name, quantity, price }): [string, string] => [
-    `${quantity} × ${name}`,
-    `$${quantity * price}`,
-  ])
-  show(
-    lines.length ? <Lines title="Cart" lines={lines} /> : <Headline figure="$0" note="The cart is empty" />,
-  )
-}
+import { addPrint, showCart } from '../cart.js'
+import type { Step } from '../step.js'
 
 export const forcedTtl: Step = {
   id: 'forced-ttl',
@@ -22,8 +9,8 @@ export const forcedTtl: Step = {
   actions: {
     'View the cart': showCart,
     async 'Add a print'(stage) {
-      const { id } = PRINTS[Math.floor(Math.random() * PRINTS.length)]!
-      await stage.client.fetch(`/api/cart/items?print=${id}`, { method: 'POST' })
+      await addPrint(stage)
+      await stage.outbox.flush()
       await showCart(stage)
     },
   },

@@ -4,6 +4,7 @@ import { forcedTtl } from './forced-ttl.js'
 import { httpCache } from './http-cache.js'
 import { networkFirst } from './network-first.js'
 import { offline } from './offline.js'
+import { outbox } from './outbox.js'
 import { revalidate } from './revalidate.js'
 import { sharing } from './sharing.js'
 import { staleWhileRevalidate } from './stale-while-revalidate.js'
@@ -22,4 +23,5 @@ export const steps = [
   sharing,
   upload,
   offline,
+  outbox,
 ]

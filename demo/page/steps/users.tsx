@@ -14,9 +14,13 @@ export function currentPartition(): string | null {
   return user ? `user-${user}` : null
 }
 
+/** No write is sent while the cookie changes, as this name owns none. */
+const holdOutbox = (client: Stage['client']) => client.setPartition('changing')
+
 const signIn =
   (user: User) =>
   async ({ client, show }: Stage) => {
+    await holdOutbox(client)
     setCookie(user)
     // #region users
     await client.setPartition(`user-${user}`)
@@ -39,9 +43,12 @@ export const users: Step = {
     'Be User A': signIn('a'),
     'Be User B': signIn('b'),
     async 'Sign out'({ client, show }) {
+      // #region users
+      await client.setPartition('changing', { erase: true })
+      // #endregion
       setCookie(null)
       // #region users
-      await client.setPartition(null, { erase: true })
+      await client.setPartition(null)
       // #endregion
       show(<Headline figure="Guest" note="Nobody is signed in" />)
     },
