@@ -1,0 +1,87 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Random } from '../support/random.js'
+import type { Origin } from '../support/server/origin.js'
+import { networkError } from '../support/server/reply.js'
+
+/** The body of a write. Within a user's queue, it must follow all of earlier rounds, and its own tab's lower numbers. */
+export interface Note {
+  user: string
+  queue: string
+  round: number
+  tab: number
+  number: number
+}
+
+const FAULTS = {
+  '5xx before applying': 0.02,
+  '5xx after applying': 0.01,
+  'lost requests': 0.01,
+  'lost answers': 0.02,
+  'answers lost while the work goes on': 0.005,
+  '429s': 0.005,
+  refusals: 0.002,
+}
+
+/** Applies each key once, answers a repeat of one that is still running with 409, and misbehaves at random. */
+export class NotesServer {
+  /** In the order in which they were applied, each with the user whose cookie it came with. */
+  readonly applied: { note: Note; as: string }[] = []
+  readonly counts = {
+    ...Object.fromEntries(Object.keys(FAULTS).map(name => [name, 0])),
+    repeats: 0,
+    '409s': 0,
+  }
+  /** Writes that came with another user's cookie or with none, whether or not they were applied. */
+  readonly strays: { note: Note; as: string | undefined }[] = []
+  readonly #keys = new Map<string, 'running' | 'done'>()
+  readonly #random: Random
+
+  constructor(origin: Origin, random: Random) {
+    this.#random = random
+    origin.on('/notes', (...exchange) => this.#receive(...exchange))
+    origin.on('/session', ({ url }, response) => {
+      const [, user = ''] = url.split('?')
+      response.setHeader('set-cookie', `session=${user}; Path=/; HttpOnly; Max-Age=86400`).end()
+    })
+  }
+
+  async #receive(request, response, logged) {
+    const note = JSON.parse(logged.body)
+    const as = /session=(\w+)/.exec(request.headers.cookie ?? '')?.[1]
+    if (as !== note.user) this.strays.push({ note, as })
+    const answer = (status, headers = {}) => response.writeHead(status, headers).end()
+    const drop = () => networkError(request, response, logged)
+    const fault = this.#pickFault()
+    if (fault === '5xx before applying') return answer(503)
+    if (fault === 'lost requests') return drop()
+    if (fault === '429s') return answer(429, { 'retry-after': this.#random() < 0.1 ? 1 : 0 })
+    if (fault === 'refusals') return answer(400)
+
+    // Without the header, each try is a write of its own.
+    const key = request.headers['idempotency-key'] ?? crypto.randomUUID()
+    if (this.#keys.get(key) === 'running') {
+      this.counts['409s']++
+      return answer(409)
+    }
+    const isSlow = fault === 'answers lost while the work goes on'
+    if (isSlow) drop()
+    if (this.#keys.has(key)) this.counts.repeats++
+    else await this.#apply(key, note, as, isSlow ? 60 : 0)
+    if (fault === 'lost answers') drop()
+    else if (!isSlow) answer(fault === '5xx after applying' ? 500 : 201)
+  }
+
+  async #apply(key: string, note: Note, as: string, takesMs: number) {
+    this.#keys.set(key, 'running')
+    if (takesMs) await sleep(takesMs)
+    this.applied.push({ note, as })
+    this.#keys.set(key, 'done')
+  }
+
+  #pickFault(): keyof typeof FAULTS | undefined {
+    let chance = this.#random()
+    const [fault] = Object.entries(FAULTS).find(([, share]) => (chance -= share) < 0) ?? []
+    if (fault) this.counts[fault]++
+    return fault
+  }
+}
