@@ -37,6 +37,3 @@ export function splitList(value: string | null | undefined): string[] {
   members.push(text.slice(start).trim())
   return members.filter(member => member !== '')
 }
-
-/** Whether a status asks for the same request later, or with credentials. */
-export const isTransient = (status: number): boolean => status >= 500 || [401, 408, 429].includes(status)

@@ -51,8 +51,8 @@ export interface PostedCall {
   /** Answer only if that takes no network request; otherwise do nothing. */
   probe?: boolean
   /**
-   * A try that the outbox repeats until the server has accepted or refused it. Only that answer invalidates, so a
-   * write that waits takes away nothing that can be read offline.
+   * A try of the outbox. It invalidates nothing, so that a write that waits takes away nothing that can be read offline.
+   * The outbox says when the write has ended.
    */
   isFromOutbox?: boolean
 }
@@ -64,6 +64,16 @@ export interface ResponseHead {
   type: ResponseType
   /** Where redirects ended, if there were any. */
   finalUrl?: string
+}
+
+/** A write that the outbox will not try again by itself. */
+export interface EndedWrite {
+  id: string
+  method: string
+  url: string
+  headers: HeaderList
+  /** Absent if it was discarded, and may have arrived. */
+  response?: ResponseHead
 }
 
 export type Bytes = Uint8Array<ArrayBuffer>
@@ -95,8 +105,7 @@ export interface WorkerApi {
   /** Says who is to send the write. `'offline'` is the switch of that name. */
   beginWrite(call: PostedCall, canPost: boolean): Promise<'page' | 'worker' | 'offline'>
   endWrite(call: PostedCall, outcome: WriteOutcome): Promise<void>
-  /** Invalidates for a write that the outbox has given up, and that may have arrived. */
-  abandonWrite(method: string, url: string): Promise<void>
+  endOutboxWrites(writes: EndedWrite[]): Promise<unknown>
 
   /** Takes a `PartitionChange`. Resolves with the time of a later call, if one has overtaken it. */
   setPartition(name: string | null, erase: boolean, madeAt: number, id?: string): Promise<number | undefined>

@@ -1,5 +1,5 @@
+import type { Reply } from './stored-write.js'
 import type { OutboxWrite } from './types.js'
-import type { Reply } from './verdict.js'
 
 // Tabs of different releases share the channel. Add to this type; change nothing.
 

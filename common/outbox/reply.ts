@@ -1,9 +1,8 @@
 import { NetworkError } from '../errors.js'
 import { fetchFieldsOf, headOf } from '../fetch-fields.js'
 import { respond } from '../response.js'
-import type { Reply } from './verdict.js'
-
-const NULL_BODY_STATUSES = [204, 205, 304]
+import { allowsBody } from '../watch-body.js'
+import type { Reply } from './stored-write.js'
 
 export async function readReply(response: Response): Promise<Reply> {
   const head = headOf(response)
@@ -19,7 +18,7 @@ export async function readReply(response: Response): Promise<Reply> {
 export function responseOf(reply: Reply, url: string): Response {
   const { status, body } = reply
   const head = { ...reply, ...fetchFieldsOf(reply, url) }
-  if (NULL_BODY_STATUSES.includes(status)) return respond(null, head)
+  if (!allowsBody(status)) return respond(null, head)
   const start = (controller: ReadableStreamDefaultController) =>
     controller.error(new NetworkError('The body of the answer broke off'))
   return respond(body ?? new ReadableStream({ start }), head)

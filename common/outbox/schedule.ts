@@ -1,10 +1,12 @@
 import { jitteredBackoffMs, type Backoff } from '../backoff.js'
 import { retryAfterMs } from '../retry-after.js'
-import { hasKey, type StoredWrite } from './stored-write.js'
-import { textOf, type Judgement, type Reply } from './verdict.js'
+import { hasKey, type Reply, type StoredWrite } from './stored-write.js'
+import { textOf, type Judgement } from './verdict.js'
 
 // When a write is next tried, and what a try does to its record.
 
+/** Timers keep their delay in 32 bits, and stand still while a device sleeps. */
+const MAX_TIMER_MS = 60_000
 /** With the default back-off, these give an earlier try 15 to 31 s to end. */
 const MAX_CONFLICTS = 5
 /** A gateway has given up, and the server behind it may go on. */
@@ -27,10 +29,19 @@ export function dueAt(write: StoredWrite, signedInAt: number, now: number): numb
   return Math.max(write.backoffUntil, write.retryAfter)
 }
 
+/** How long a timer is to run before a time is looked at again. */
+export const timerMsUntil = (time: number): number => Math.min(Math.ceil(time - Date.now()), MAX_TIMER_MS)
+
+/** For a write that a sender which has gone may have sent. */
+export const asInterrupted = (write: StoredWrite): StoredWrite => ({
+  ...write,
+  mayHaveArrived: true,
+  conflictsLeft: conflictsFor(write),
+})
+
 export function asSending(write: StoredWrite, now: number): StoredWrite {
-  const wasInterrupted = write.state === 'sending'
   return {
-    ...write,
+    ...(write.state === 'sending' ? asInterrupted(write) : write),
     state: 'sending',
     reason: 'it is on its way',
     attempts: write.attempts + 1,
@@ -38,8 +49,6 @@ export function asSending(write: StoredWrite, now: number): StoredWrite {
     backoffUntil: now,
     retryAfter: 0,
     needsSignIn: false,
-    mayHaveArrived: write.mayHaveArrived || wasInterrupted,
-    conflictsLeft: wasInterrupted ? conflictsFor(write) : write.conflictsLeft,
     status: undefined,
   }
 }

@@ -1,38 +1,29 @@
+import { unlessAborted } from '../waiting.js'
 import type { OutboxMessage } from './messages.js'
 import { senderLock } from './names.js'
-import type { DeliverySettings } from './options.js'
-import { afterTry, asSending, dueAt, type Outcome } from './schedule.js'
-import type { OutboxStore } from './store.js'
-import { listingOf, type StoredWrite } from './stored-write.js'
-import { HeldBack, tryWrite, type Carrier } from './try-write.js'
+import { QueueSender, type SenderParts } from './queue-sender.js'
+import { dueAt, timerMsUntil } from './schedule.js'
+import type { StoredWrite } from './stored-write.js'
+import { HeldBack } from './try-write.js'
 import type { OutboxUser } from './user.js'
 
 /** Browsers have six connections for a host, and the app's reads need some. */
 const MAX_QUEUES_AT_ONCE = 4
-const MAX_TIMER_MS = 60_000
-
-export interface SenderParts {
-  store: OutboxStore
-  settings: DeliverySettings
-  carrier: Carrier
-  tell(message: OutboxMessage): void
-}
 
 /** One turn at sending a user's writes. It waits for the lock, and ends when no write is due or under way. */
 export class Sender {
   readonly user: OutboxUser
   readonly #parts: SenderParts
   readonly #stopped = new AbortController()
-  /** By queue. None of them rejects. */
-  readonly #running = new Map<string, Promise<void>>()
-  /** By the write's id. */
-  readonly #tries = new Map<string, AbortController>()
+  readonly #abandoned = new AbortController()
+  /** By queue. No `ended` rejects. */
+  readonly #running = new Map<string, { sender: QueueSender; ended: Promise<void> }>()
   #wake = () => {}
   #fault: { error: unknown } | undefined
 
   constructor(user: OutboxUser, parts: SenderParts) {
     this.user = user
-    this.#parts = parts
+    this.#parts = { ...parts, store: parts.store.until(this.#abandoned.signal) }
   }
 
   /** Resolves with the time at which a write is next due, which may be `Infinity`. */
@@ -40,7 +31,7 @@ export class Sender {
     const { signal } = this.#stopped
     try {
       return await navigator.locks.request(senderLock(scope, this.user.partition), { signal }, () =>
-        this.#sendAll(),
+        unlessAborted(this.#sendAll(), this.#abandoned.signal),
       )
     } catch (error) {
       if (signal.aborted && error === signal.reason) return Date.now()
@@ -50,24 +41,30 @@ export class Sender {
 
   /** Any message may mean that another write is due. */
   hear(message: OutboxMessage): void {
-    if (message.type === 'discarded') this.#tries.get(message.id)?.abort()
+    if (message.type === 'discarded')
+      for (const { sender } of this.#running.values()) sender.hearDiscarded(message.id)
     const isOtherUser = message.type === 'partition' && message.partition !== this.user.partition
     if (isOtherUser) this.stop('the user has changed')
     this.#wake()
   }
 
-  /** Aborts the tries that are under way, and gives up the lock. */
+  /** Aborts the tries that are under way, and gives up the lock once it has noted that. */
   stop(cause: string): void {
     this.#stopped.abort(new Error(cause))
-    for (const controller of this.#tries.values()) controller.abort(this.#stopped.signal.reason)
     this.#wake()
+  }
+
+  /** Gives up the lock at once, and changes nothing more. The next sender finds what a closed tab would leave. */
+  abandon(): void {
+    this.stop('its page was left')
+    this.#abandoned.abort(this.#stopped.signal.reason)
   }
 
   async #sendAll(): Promise<number> {
     try {
       return await this.#startQueuesAsTheyFallDue()
     } finally {
-      await Promise.all(this.#running.values())
+      await Promise.all(Array.from(this.#running.values(), ({ ended }) => ended))
     }
   }
 
@@ -82,7 +79,7 @@ export class Sender {
       if (!due.length) [due, nextDueAt] = await this.#findDue()
       if (wasIdle && !due.length) return nextDueAt
       for (const head of due.splice(0, MAX_QUEUES_AT_ONCE - this.#running.size)) this.#start(head)
-      const timer = setTimeout(this.#wake, Math.min(nextDueAt - Date.now(), MAX_TIMER_MS))
+      const timer = setTimeout(this.#wake, timerMsUntil(nextDueAt))
       await woken
       clearTimeout(timer)
       if (nextDueAt <= Date.now()) nextDueAt = Infinity
@@ -103,84 +100,25 @@ export class Sender {
   }
 
   #dueAt(write: StoredWrite, now: number): number {
-    return this.#parts.carrier.takes(write) ? dueAt(write, this.user.signedInAt, now) : Infinity
+    const lacksJudge = write.needsJudge && !this.#parts.settings.judge
+    return lacksJudge ? Infinity : dueAt(write, this.user.signedInAt, now)
   }
 
-  #start({ queue }: StoredWrite): void {
-    const run = async () => {
-      try {
-        await this.#sendQueue(queue)
-      } catch (error) {
-        this.#fault = { error }
-        this.stop('the outbox could not be read or changed')
-      }
-      this.#running.delete(queue)
-      this.#wake()
-    }
-    this.#running.set(queue, run())
+  #start(head: StoredWrite): void {
+    const isDue = (write: StoredWrite, now = Date.now()) => this.#dueAt(write, now) <= now
+    const sender = new QueueSender(head, { ...this.#parts, isDue, stopped: this.#stopped.signal })
+    this.#running.set(head.queue, { sender, ended: this.#runQueue(head.queue, sender) })
   }
 
-  async #sendQueue(queue: string): Promise<void> {
-    while (!this.#stopped.signal.aborted) {
-      const head = await this.#parts.store.head(this.user.owner, queue)
-      const now = Date.now()
-      if (!head || this.#dueAt(head, now) > now) return
-      await this.#send(head)
-    }
-  }
-
-  async #send(head: StoredWrite): Promise<void> {
-    const { store, carrier, settings, tell } = this.#parts
-    const controller = new AbortController()
-    this.#tries.set(head.id, controller)
-    if (this.#stopped.signal.aborted) controller.abort(this.#stopped.signal.reason)
+  async #runQueue(queue: string, sender: QueueSender): Promise<void> {
     try {
-      const [body, write] = await Promise.all([store.body(head), this.#begin(head)])
-      if (!write) return
-      tell({ type: 'change' })
-      await this.#record(write, await tryWrite(write, body, controller, carrier, settings))
+      await sender.run()
     } catch (error) {
-      if (!(error instanceof HeldBack)) throw error
-      this.stop(error.message)
-      await store.change(head, () => head)
-      tell({ type: 'change' })
-    } finally {
-      this.#tries.delete(head.id)
+      const isHeldBack = error instanceof HeldBack
+      if (!isHeldBack) this.#fault = { error }
+      this.stop(isHeldBack ? error.message : 'the outbox could not be read or changed')
     }
-  }
-
-  /** Resolves with nothing if the write has just been discarded. */
-  async #begin(head: StoredWrite): Promise<StoredWrite | undefined> {
-    const now = Date.now()
-    try {
-      return await this.#parts.store.change(head, write => asSending(write, now))
-    } catch {
-      // The disk may be full, and it is by sending that the outbox makes room.
-      return asSending(head, now)
-    }
-  }
-
-  async #record(write: StoredWrite, outcome: Outcome): Promise<void> {
-    const { store, settings, tell } = this.#parts
-    const { verdict, reason, reply } = outcome
-    const { owner } = write
-    if (verdict === 'delivered') {
-      await store.removeDelivered(write)
-      tell({
-        type: verdict,
-        owner,
-        write: listingOf({ ...write, reason, status: reply!.status }),
-        reply: reply!,
-      })
-      return
-    }
-    const changed = await store.change(write, found => {
-      const ended = afterTry({ ...write, backoffUntil: found.backoffUntil }, outcome, settings, Date.now())
-      // A try that the outbox itself has broken off says nothing of the server.
-      return this.#stopped.signal.aborted ? { ...ended, backoffUntil: 0 } : ended
-    })
-    if (changed && verdict === 'failed')
-      tell({ type: verdict, owner, write: listingOf(changed), reply: reply! })
-    else tell({ type: 'change' })
+    this.#running.delete(queue)
+    this.#wake()
   }
 }

@@ -1,74 +1,69 @@
-import { openDB, type DBSchema, type IDBPDatabase } from 'idb'
-import { outboxName } from './names.js'
+import type { Access, ObjectStore, OutboxDatabase, StoreName, Work } from './database.js'
 import type { NewWrite, StoredBody, StoredWrite } from './stored-write.js'
 import { NO_USER, type UserNote } from './user.js'
-
-const FORMAT = 1
-
-interface Schema extends DBSchema {
-  writes: { key: number; value: StoredWrite; indexes: { id: string; queue: [owner: string, queue: string] } }
-  /** Apart from the writes, so that neither a list nor a try's record handles them. */
-  bodies: { key: number; value: StoredBody }
-  state: { key: 'user'; value: UserNote }
-}
-
-type Database = IDBPDatabase<Schema>
 
 /** Returns the write as it is to be, or nothing to leave it as it is. */
 export type Change = (write: StoredWrite) => StoredWrite | undefined
 
-const STRICT = { durability: 'strict' } as const
-/** For what follows from a try. If a power cut loses it, the write is sent again, with the same key. */
-const RELAXED = { durability: 'relaxed' } as const
+export interface WriteWithBody {
+  write: StoredWrite
+  body: StoredBody | undefined
+}
+
+type Queue = Pick<StoredWrite, 'owner' | 'queue'>
+
+const MAX_READ_AHEAD_BYTES = 2 ** 20
 
 /** An array sorts after every string. */
 const queuesOf = (owner: string) => IDBKeyRange.bound([owner], [owner, []])
 
-/** The outbox's database. Its methods take effect in the order of their calls. */
+/**
+ * What the outbox keeps on disk. What follows from a try has relaxed durability: if a power cut loses it, the write is
+ * sent again, with the same key.
+ */
 export class OutboxStore {
-  readonly #scope: Promise<string> | string
-  #opening: Promise<Database> | undefined
+  readonly #database: OutboxDatabase
+  readonly #signal: AbortSignal | undefined
 
-  constructor(scope: Promise<string> | string) {
-    this.#scope = scope
+  constructor(database: OutboxDatabase, signal?: AbortSignal) {
+    this.#database = database
+    this.#signal = signal
+  }
+
+  /** The same store, for someone who may use it only until the signal is aborted. */
+  until(signal: AbortSignal): OutboxStore {
+    return new OutboxStore(this.#database, signal)
   }
 
   add(write: NewWrite, body: StoredBody | undefined): Promise<void> {
-    return this.#use(async database => {
-      const transaction = database.transaction(['writes', 'bodies'], 'readwrite', STRICT)
-      async function addBoth() {
-        const order = await transaction.objectStore('writes').add(write as StoredWrite)
-        if (body) await transaction.objectStore('bodies').add(body, order)
-      }
-      try {
-        await Promise.all([addBoth(), transaction.done])
-      } catch (error) {
-        // The requests fail with a bare `AbortError`, and only the transaction knows why.
-        throw transaction.error ?? error
-      }
+    return this.#use(['writes', 'bodies'], 'strict', async transaction => {
+      const order = await transaction.objectStore('writes').add(write as StoredWrite)
+      if (body) await transaction.objectStore('bodies').add(body, order)
     })
   }
 
-  isEmpty(): Promise<boolean> {
-    return this.#use(async database => !(await database.getAllKeys('writes', null, 1)).length)
+  async isEmpty(): Promise<boolean> {
+    const orders = await this.#useOne('writes', 'readonly', store => store.getAllKeys(null, 1))
+    return !orders.length
   }
 
   find(id: string): Promise<StoredWrite | undefined> {
-    return this.#use(database => database.getFromIndex('writes', 'id', id))
+    return this.#useOne('writes', 'readonly', store => store.index('id').get(id))
   }
 
   /** Oldest first. */
   async list(owner: string): Promise<StoredWrite[]> {
-    const writes = await this.#use(database => database.getAllFromIndex('writes', 'queue', queuesOf(owner)))
+    const writes = await this.#useOne('writes', 'readonly', store =>
+      store.index('queue').getAll(queuesOf(owner)),
+    )
     return writes.sort((one, other) => one.order - other.order)
   }
 
   /** The first write of each of the owner's queues, oldest first. */
   heads(owner: string): Promise<StoredWrite[]> {
-    return this.#use(async database => {
-      const index = database.transaction('writes').store.index('queue')
+    return this.#useOne('writes', 'readonly', async store => {
       const heads: StoredWrite[] = []
-      let cursor = await index.openCursor(queuesOf(owner))
+      let cursor = await store.index('queue').openCursor(queuesOf(owner))
       while (cursor) {
         heads.push(cursor.value)
         // This key follows all of the queue's. `nextunique` would step through them.
@@ -78,96 +73,69 @@ export class OutboxStore {
     })
   }
 
-  /** The first write of a queue. */
-  head(owner: string, queue: string): Promise<StoredWrite | undefined> {
-    return this.#use(database => database.getFromIndex('writes', 'queue', [owner, queue]))
-  }
-
-  body({ order }: StoredWrite): Promise<StoredBody | undefined> {
-    return this.#use(database => database.get('bodies', order))
+  /** The first write of a queue, and up to `maxCount` in all, as far as their bodies are small. */
+  readQueue({ owner, queue }: Queue, maxCount: number): Promise<WriteWithBody[]> {
+    return this.#use(['writes', 'bodies'], 'readonly', async transaction => {
+      const writes = await transaction.objectStore('writes').index('queue').getAll([owner, queue], maxCount)
+      const bodies = transaction.objectStore('bodies')
+      const withBody = async (write: StoredWrite) => ({ write, body: await bodies.get(write.order) })
+      return Promise.all(withinReadAhead(writes).map(withBody))
+    })
   }
 
   /** Resolves with the changed write, or with nothing if it is gone or was left as it is. */
   change({ order }: StoredWrite, change: Change): Promise<StoredWrite | undefined> {
-    return this.#use(async database => {
-      const { store, done } = database.transaction('writes', 'readwrite', RELAXED)
-      async function apply() {
-        const found = await store.get(order)
-        const changed = found && change(found)
-        if (changed) await store.put(changed)
-        return changed
-      }
-      const [changed] = await Promise.all([apply(), done])
+    return this.#useOne('writes', 'relaxed', async store => {
+      const found = await store.get(order)
+      const changed = found && change(found)
+      if (changed) await store.put(changed)
       return changed
     })
   }
 
-  removeDelivered(write: StoredWrite): Promise<void> {
-    return this.#remove(write, RELAXED)
+  removeDelivered(writes: StoredWrite[]): Promise<void> {
+    return this.#remove(writes, 'relaxed')
   }
 
   discard(write: StoredWrite): Promise<void> {
-    return this.#remove(write, STRICT)
+    return this.#remove([write], 'strict')
   }
 
   async user(): Promise<UserNote> {
-    return (await this.#use(database => database.get('state', 'user'))) ?? NO_USER
+    return (await this.#useOne('state', 'readonly', store => store.get('user'))) ?? NO_USER
   }
 
   changeUser(change: (note: UserNote) => UserNote): Promise<void> {
-    return this.#use(async database => {
-      const { store, done } = database.transaction('state', 'readwrite', STRICT)
-      const apply = async () => store.put(change((await store.get('user')) ?? NO_USER), 'user')
-      await Promise.all([apply(), done])
+    return this.#useOne('state', 'strict', async store => {
+      const saved = await store.get('user')
+      await store.put(change(saved ?? NO_USER), 'user')
     })
   }
 
-  #remove({ order }: StoredWrite, options: IDBTransactionOptions): Promise<void> {
-    return this.#use(async database => {
-      const transaction = database.transaction(['writes', 'bodies'], 'readwrite', options)
-      const write = transaction.objectStore('writes').delete(order)
-      const body = transaction.objectStore('bodies').delete(order)
-      await Promise.all([write, body, transaction.done])
+  async #remove(writes: StoredWrite[], access: Access): Promise<void> {
+    await this.#use(['writes', 'bodies'], access, transaction => {
+      const stores = [transaction.objectStore('writes'), transaction.objectStore('bodies')]
+      return Promise.all(stores.flatMap(store => writes.map(({ order }) => store.delete(order))))
     })
   }
 
-  async #use<T>(work: (database: Database) => Promise<T>): Promise<T> {
-    this.#opening ??= this.#open()
-    const opening = this.#opening
-    try {
-      return await work(await opening)
-    } catch (error) {
-      // The connection may be lost. Safari does not always tell.
-      const isLost = ['InvalidStateError', 'UnknownError'].includes((error as Error | null)?.name ?? '')
-      if (isLost && this.#opening === opening) this.#opening = undefined
-      throw error
-    }
+  #use<Name extends StoreName, T>(names: Name[], access: Access, work: Work<Name, T>): Promise<T> {
+    return this.#database.transact(names, access, work, this.#signal)
   }
 
-  async #open(): Promise<Database> {
-    const forget = () => {
-      this.#opening = undefined
-    }
-    try {
-      const database: Database = await openDB<Schema>(outboxName(await this.#scope), FORMAT, {
-        upgrade(created) {
-          const writes = created.createObjectStore('writes', { keyPath: 'order', autoIncrement: true })
-          writes.createIndex('id', 'id', { unique: true })
-          writes.createIndex('queue', ['owner', 'queue'])
-          created.createObjectStore('bodies')
-          created.createObjectStore('state')
-        },
-        blocking() {
-          forget()
-          database.close()
-        },
-        terminated: forget,
-      })
-      return database
-    } catch (cause) {
-      forget()
-      if ((cause as Error).name !== 'VersionError') throw cause
-      throw new Error('The outbox was written by a newer release of Freshet. Reload the page', { cause })
-    }
+  #useOne<Name extends StoreName, T>(
+    name: Name,
+    access: Access,
+    work: (store: ObjectStore<Name>) => Promise<T>,
+  ) {
+    return this.#use([name], access, transaction => work(transaction.objectStore(name)))
   }
+}
+
+function withinReadAhead(writes: StoredWrite[]): StoredWrite[] {
+  let bytes = 0
+  return writes.filter(({ bodyBytes }, index) => {
+    bytes += bodyBytes
+    return index === 0 || bytes <= MAX_READ_AHEAD_BYTES
+  })
 }

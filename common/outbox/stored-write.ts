@@ -1,4 +1,5 @@
 import type { HeaderList } from '../http.js'
+import type { EndedWrite, ResponseHead } from '../protocol.js'
 import type { OutboxWrite } from './types.js'
 
 // `docs/storage.md` describes these as the outbox's format.
@@ -30,6 +31,14 @@ export interface NewWrite extends OutboxWrite {
 export interface StoredWrite extends NewWrite {
   /** Rises with each write. */
   order: number
+  /** While it is `sending`: the writes behind it may be sent with no note of their own. */
+  leadsRun?: boolean
+}
+
+/** A response with its whole body, in a form that can be posted to other tabs. */
+export interface Reply extends ResponseHead {
+  /** Absent if it broke off. */
+  body: ArrayBuffer | undefined
 }
 
 export function listingOf(write: StoredWrite): OutboxWrite {
@@ -39,3 +48,15 @@ export function listingOf(write: StoredWrite): OutboxWrite {
 
 export const hasKey = ({ init }: NewWrite): boolean =>
   init.headers.some(([name]) => name.toLowerCase() === 'idempotency-key')
+
+/** What the cache is told of a write that leaves its queue. With no reply, the server may still be at work on it. */
+export function endOf(
+  write: StoredWrite,
+  { reply, sent }: { reply?: Reply; sent?: Request } = {},
+): EndedWrite {
+  const { method, url } = sent ?? write
+  const headers = sent ? [...sent.headers] : write.init.headers
+  if (!reply) return { id: write.id, method, url, headers }
+  const { body: _body, ...response } = reply
+  return { id: write.id, method, url, headers, response }
+}

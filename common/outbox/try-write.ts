@@ -1,18 +1,27 @@
-import { HttpError, TimeoutError } from '../errors.js'
+import { HttpError, messageOf, TimeoutError } from '../errors.js'
 import { checkValue, oneOf } from '../options.js'
+import type { EndedWrite } from '../protocol.js'
 import { unlessAborted } from '../waiting.js'
 import type { DeliverySettings } from './options.js'
 import { readReply, responseOf } from './reply.js'
 import type { Outcome } from './schedule.js'
-import { hasKey, listingOf, type StoredBody, type StoredWrite } from './stored-write.js'
-import { judgeReply, type Judgement, type Reply } from './verdict.js'
+import { hasKey, listingOf, type Reply, type StoredBody, type StoredWrite } from './stored-write.js'
+import { judgeReply, type Judgement } from './verdict.js'
 
-/** How a page, or the worker, takes writes to the server. */
+/** How a page, or the worker, takes writes to the server, and tells the cache of them. */
 export interface Carrier {
-  /** Whether it can send this write as its page would. If not, the write is left to another. */
-  takes(write: StoredWrite): boolean
-  /** It throws `HeldBack` if the request must not leave after all. */
-  fetch(write: StoredWrite, init: RequestInit): Promise<Response>
+  /**
+   * It throws `HeldBack` if the request must not leave after all.
+   * @param onSend Is given the request that comes out of a page's interceptors.
+   */
+  fetch(write: StoredWrite, init: RequestInit, onSend: (request: Request) => void): Promise<Response>
+  /** It does not reject. */
+  invalidate(writes: EndedWrite[]): Promise<unknown>
+}
+
+export interface Tried extends Outcome {
+  /** The request as it left, which may hold a token. */
+  sent?: Request
 }
 
 /** At the last moment, the request turned out to have another user's credentials. */
@@ -28,21 +37,25 @@ export async function tryWrite(
   controller: AbortController,
   carrier: Carrier,
   { timeoutMs, judge }: DeliverySettings,
-): Promise<Outcome> {
+): Promise<Tried> {
   const { signal } = controller
   const limitMs = Math.min(Math.round(timeoutMs + write.bodyBytes / SLOWEST_BYTES_PER_MS), MAX_TIMER_MS)
   const timer = setTimeout(() => controller.abort(new TimeoutError('call', limitMs, write.url)), limitMs)
   const wasOnline = navigator.onLine
+  let sent: Request | undefined
+  const onSend = (request: Request) => {
+    sent = request
+  }
   try {
     const init = { ...write.init, method: write.method, body, redirect: 'follow', signal } as const
-    const response = await carrier.fetch(write, init).catch(responseInError)
+    const response = await carrier.fetch(write, init, onSend).catch(responseInError)
     const reply = await readReply(response)
     const ownJudgement = judge && (await unlessAborted(askJudge(judge, write, reply), signal))
-    return { ...(ownJudgement ?? judgeReply(write, reply)), reply }
+    return { ...(ownJudgement ?? judgeReply(write, reply)), reply, sent }
   } catch (error) {
     if (error instanceof HeldBack) throw error
     const reason = describeFailure(write, signal.aborted ? signal.reason : error)
-    return { verdict: 'retry', reason, mayHaveArrived: wasOnline || navigator.onLine }
+    return { verdict: 'retry', reason, mayHaveArrived: wasOnline || navigator.onLine, sent }
   } finally {
     clearTimeout(timer)
   }
@@ -80,5 +93,3 @@ function describeFailure(write: StoredWrite, error: unknown): string {
   if (!isCrossOrigin || !hasKey(write) || !(error instanceof TypeError)) return reason
   return `${reason}. If the network works, see that the server's CORS headers allow Idempotency-Key`
 }
-
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error))

@@ -1,14 +1,6 @@
 import { asksForCredentials } from '../credentials-form.js'
-import { isTransient } from '../http.js'
-import type { ResponseHead } from '../protocol.js'
-import type { NewWrite } from './stored-write.js'
+import type { NewWrite, Reply } from './stored-write.js'
 import type { Verdict } from './types.js'
-
-/** A response with its whole body, in a form that can be posted to other tabs. */
-export interface Reply extends ResponseHead {
-  /** Absent if it broke off. */
-  body: ArrayBuffer | undefined
-}
 
 export interface Judgement {
   verdict: Verdict
@@ -26,7 +18,8 @@ export const textOf = ({ body }: Reply): string => new TextDecoder().decode(body
 export function judgeReply(write: NewWrite, reply: Reply): Judgement {
   const { status, finalUrl } = reply
   const answered = `the server answered ${status}`
-  if (isTransient(status)) return { verdict: status === 401 ? 'signIn' : 'retry', reason: answered }
+  if (status === 401) return { verdict: 'signIn', reason: answered }
+  if (status >= 500 || status === 408 || status === 429) return { verdict: 'retry', reason: answered }
   if (finalUrl && isSignInPage(write, reply, new URL(finalUrl))) {
     return { verdict: 'signIn', reason: `the server redirected to ${finalUrl.split('?', 1)[0]}` }
   }

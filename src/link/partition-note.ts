@@ -18,10 +18,10 @@ export function writePartitionNote(scope: string | undefined, { name, madeAt }: 
 
 export function readPartitionNote(scope: string | undefined): PartitionNote | undefined {
   try {
-    const { name, madeAt } = JSON.parse(localStorage.getItem(noteKey(scope))!) as PartitionNote
+    const { name, madeAt } = JSON.parse(localStorage.getItem(noteKey(scope)) ?? '{}') as PartitionNote
     if (madeAt > 0 && (name === null || typeof name === 'string')) return { name, madeAt }
   } catch {
-    // There is none, or none that can be read.
+    // Storage is forbidden, or the note is damaged.
     return undefined
   }
 }

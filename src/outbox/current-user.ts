@@ -16,8 +16,8 @@ import { readPartitionNote, type PartitionNote } from '../link/partition-note.js
 export interface PageUser extends OutboxUser {
   /** `false` if a silent worker may know of a later change of partition. */
   isCertain: boolean
-  /** This page's client has last named another user, whose token it may still hold. */
-  isStrangerToPage: boolean
+  /** Pages add credentials, and this one was opened for another user, or has last named one. */
+  mayHoldOtherToken: boolean
   cookie: string
 }
 
@@ -30,6 +30,8 @@ export class CurrentUser {
   /** Unset by any sign of a change since its reading began. */
   #last: PageUser | undefined
   #changeCount = 0
+  /** What the first reading gave. */
+  #openedFor: UserNote | undefined
   #pageAddsCredentials = false
 
   constructor(store: OutboxStore, client: ClientParts) {
@@ -37,15 +39,18 @@ export class CurrentUser {
     this.#client = client
   }
 
-  /** The user at the moment of this call. */
-  async read(): Promise<PageUser> {
+  /**
+   * The user at the moment of this call.
+   * @param earlier A reading since which the note on disk cannot have changed.
+   */
+  async read(earlier?: PageUser): Promise<PageUser> {
     const { link, partition } = this.#client
     const madeAt = link.now()
     const changeCount = this.#changeCount
     const ownChange = partition.latest
     const cookies = readCookies()
     const leftByPage = readPartitionNote(link.scope)
-    const [saved, ofWorker] = await Promise.all([this.#store.user(), this.#askWorker()])
+    const [saved, ofWorker] = await Promise.all([earlier ?? this.#store.user(), this.#askWorker()])
 
     const changes = [leftByPage, ownChange].filter(change => !!change)
     const changeOf = (note: UserNote) => this.#merge(note, changes, ofWorker, madeAt)
@@ -55,6 +60,8 @@ export class CurrentUser {
 
     const cookie = valueOf(note.cookieName, cookies)
     const owner = ownerOf(note.partition, cookie ? await digest(cookie) : null)
+    this.#openedFor ??= note
+    const pagesPartition = ownChange ? ownChange.name : this.#openedFor.partition
     const isNamedByPage = ownChange?.name === note.partition
     const hasWorker = !link.hasEnded && !!navigator.serviceWorker?.controller
     const user = {
@@ -63,7 +70,7 @@ export class CurrentUser {
       cookie,
       signedInAt: Math.max(note.confirmedAt, note.partition === null ? this.mayHaveSignedInAt : 0),
       isCertain: !!ofWorker || !hasWorker || isNamedByPage || !note.confirmedAt,
-      isStrangerToPage: !!ownChange && !isNamedByPage,
+      mayHoldOtherToken: !!note.pageAddsCredentials && pagesPartition !== note.partition,
     }
     if (changeCount === this.#changeCount) this.#last = user
     return user

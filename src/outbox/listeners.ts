@@ -50,10 +50,6 @@ export class Listeners {
     return response
   }
 
-  awaits(id: string): boolean {
-    return this.#awaited.has(id)
-  }
-
   forget(id: string): Awaited | undefined {
     const awaited = this.#awaited.get(id)
     this.#awaited.delete(id)

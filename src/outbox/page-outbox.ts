@@ -1,9 +1,11 @@
+import { OutboxDatabase } from '../../common/outbox/database.js'
 import type { OutboxMessage } from '../../common/outbox/messages.js'
 import { outboxName } from '../../common/outbox/names.js'
 import type { DeliverySettings } from '../../common/outbox/options.js'
 import { flushed, hastened, retried } from '../../common/outbox/schedule.js'
 import { OutboxStore, type Change } from '../../common/outbox/store.js'
-import { listingOf, type StoredWrite } from '../../common/outbox/stored-write.js'
+import { endOf, listingOf, type StoredWrite } from '../../common/outbox/stored-write.js'
+import type { OutboxWrite } from '../../common/outbox/types.js'
 import { aString, checkValue } from '../../common/options.js'
 import type { PartitionChange } from '../../common/protocol.js'
 import { markHandled, whenEnded, within } from '../../common/waiting.js'
@@ -16,7 +18,7 @@ import { Intake } from './intake.js'
 import { Listeners } from './listeners.js'
 import type { WriteSettings } from './new-write.js'
 import type { Outbox } from './outbox.js'
-import { pageCarrier } from './page-carrier.js'
+import { invalidate, pageCarrier } from './page-carrier.js'
 import { Turns } from './turns.js'
 
 /** A new write has those before it tried again if the network failed them, but not more often than this. */
@@ -26,14 +28,13 @@ const HASTEN_EVERY_MS = 1000
 export function pageOutbox(client: Client, settings: DeliverySettings, writeSettings: WriteSettings): Outbox {
   const { link, partition, subscriptions } = client.parts
   const scope = scopeOf(link)
-  const store = new OutboxStore(scope)
+  const database = new OutboxDatabase(scope)
+  const store = new OutboxStore(database)
   const currentUser = new CurrentUser(store, client.parts)
   const listeners = new Listeners(owner => currentUser.is(owner))
   const intake = new Intake({ client: client.parts, settings: writeSettings, store, currentUser, listeners })
   const backgroundSync = new BackgroundSync(link)
   const onFault = (error: unknown) => subscriptions.reportCacheError('The outbox could not send', error)
-  const isFromThisPage = ({ id, createdAt }: StoredWrite) =>
-    listeners.awaits(id) && createdAt > (partition.latest?.madeAt ?? 0)
   const turns = new Turns({
     scope,
     store,
@@ -41,8 +42,7 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
     currentUser,
     tell,
     onFault,
-    carrierFor: user =>
-      pageCarrier(user, { client, currentUser, isFromThisPage, hasJudge: !!settings.judge }),
+    carrierFor: user => pageCarrier(user, client, currentUser),
     onBegin() {
       backgroundSync.hasWaitingWrites = true
     },
@@ -93,14 +93,6 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
     return write?.owner === owner ? write : undefined
   }
 
-  async function invalidateFor({ method, url }: StoredWrite): Promise<void> {
-    try {
-      await link.sendOrQueue(api => api.abandonWrite(method, url))
-    } catch (error) {
-      subscriptions.reportCacheError('A write may not have invalidated the cache', error, url)
-    }
-  }
-
   /** When this resolves, no tab is sending another partition's write. */
   async function followPartition(change: PartitionChange): Promise<void> {
     const message = { type: 'partition', partition: change.name } as const
@@ -111,7 +103,7 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
     await (link.hasEnded ? saved : whenEnded(saved))
     announce(message)
     void tryNow()
-    await within(turns.outlastOthers(change.name), link.timeoutMs)
+    await turns.outlastOthers(change.name, link.timeoutMs)
   }
 
   async function noticeNewUser(): Promise<void> {
@@ -136,6 +128,11 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
     backgroundSync.leave()
   }
 
+  function freeze(): void {
+    pause()
+    database.freeze()
+  }
+
   /** A message would take the page out of the back/forward cache. */
   function leave(): void {
     pause()
@@ -144,6 +141,7 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
   }
 
   function comeBack(): void {
+    database.resume()
     currentUser.forget()
     listeners.hear({ type: 'change' })
     void arrive()
@@ -155,7 +153,7 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
   addEventListener('online', () => tryNow())
   addEventListener('pagehide', leave)
   addEventListener('pageshow', ({ persisted }) => persisted && comeBack())
-  document.addEventListener('freeze', pause)
+  document.addEventListener('freeze', freeze)
   document.addEventListener('resume', comeBack)
   document.addEventListener('visibilitychange', () => {
     // A phone may end a hidden page without a word.
@@ -179,13 +177,11 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
       return sent
     },
     async list() {
-      let { owner } = await currentUser.read()
-      let writes = await store.list(owner)
-      while (!(await currentUser.is(owner))) {
-        owner = (await currentUser.read()).owner
-        writes = await store.list(owner)
+      while (true) {
+        const { owner, mayHoldOtherToken } = await currentUser.read()
+        const writes = await store.list(owner)
+        if (await currentUser.is(owner)) return writes.map(mayHoldOtherToken ? listingAsLeft : listingOf)
       }
-      return writes.map(listingOf)
     },
     async flush() {
       await intake.settled
@@ -205,11 +201,16 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
       if (!write) return false
       await store.discard(write)
       announce({ type: 'discarded', id })
-      if (write.mayHaveArrived || write.state === 'sending') await invalidateFor(write)
+      if (write.mayHaveArrived || write.state === 'sending') await invalidate(link, [endOf(write)])
       return true
     },
     on: listeners.on,
   }
+}
+
+function listingAsLeft(write: StoredWrite): OutboxWrite {
+  const reason = "this tab may hold another user's token, and sends nothing until it calls setPartition"
+  return listingOf(write.state === 'waiting' ? { ...write, reason } : write)
 }
 
 function hastenedIfUnanswered(write: StoredWrite): StoredWrite | undefined {

@@ -1,12 +1,11 @@
 import { jitteredBackoffMs } from '../../common/backoff.js'
 import type { OutboxMessage } from '../../common/outbox/messages.js'
 import { senderLock, senderLockPrefix } from '../../common/outbox/names.js'
-import { Sender, type SenderParts } from '../../common/outbox/sender.js'
-import { markHandled, whenEnded } from '../../common/waiting.js'
+import type { SenderParts } from '../../common/outbox/queue-sender.js'
+import { timerMsUntil } from '../../common/outbox/schedule.js'
+import { Sender } from '../../common/outbox/sender.js'
+import { markHandled, poll, whenEnded } from '../../common/waiting.js'
 import type { CurrentUser, PageUser } from './current-user.js'
-
-/** Timers keep their delay in 32 bits, and stand still while a device sleeps. */
-const MAX_TIMER_MS = 60_000
 
 interface Parts extends Omit<SenderParts, 'carrier'> {
   scope: Promise<string>
@@ -56,19 +55,21 @@ export class Turns {
     if (this.#sender?.user.owner !== owner) this.#sender?.stop('the user has changed')
   }
 
-  /** Resolves when the turns that are under way for other partitions have ended, in any tab or in the worker. */
-  async outlastOthers(partition: string | null): Promise<void> {
+  /**
+   * Resolves when no turn is under way for another partition, in any tab or in the worker. It asks for none of their
+   * locks, which it might be given as the page freezes.
+   */
+  async outlastOthers(partition: string | null, maxMs: number): Promise<void> {
     const scope = await this.#parts.scope
-    const { held = [] } = await navigator.locks.query()
-    const senders = held.map(({ name = '' }) => name).filter(name => name.startsWith(senderLockPrefix(scope)))
-    const others = senders.filter(name => name !== senderLock(scope, partition))
-    await Promise.all(others.map(name => navigator.locks.request(name, () => {})))
+    const isOther = ({ name = '' }: LockInfo) =>
+      name.startsWith(senderLockPrefix(scope)) && name !== senderLock(scope, partition)
+    await poll(async () => !(await navigator.locks.query()).held?.some(isOther), maxMs)
   }
 
-  /** A page that holds or awaits a lock cannot enter the back/forward cache. */
+  /** A frozen page would keep its lock, and one that holds or awaits a lock cannot enter the back/forward cache. */
   pause(): void {
     this.#isPaused = true
-    this.#sender?.stop('its page was left')
+    this.#sender?.abandon()
   }
 
   resume(): void {
@@ -97,6 +98,7 @@ export class Turns {
     onBegin()
     const [user, lockScope] = await Promise.all([currentUser.read(), scope])
     if (!user.isCertain || this.#isPaused) return undefined
+    if (user.mayHoldOtherToken) return Infinity
     this.#sender = new Sender(user, { ...this.#parts, carrier: carrierFor(user) })
     try {
       return await this.#sender.run(lockScope)
@@ -108,9 +110,9 @@ export class Turns {
   #planNext(dueAt: number | undefined): void {
     const { settings, onEnd } = this.#parts
     this.#setbacks = dueAt === undefined ? this.#setbacks + 1 : 0
-    const waitMs = dueAt === undefined ? jitteredBackoffMs(this.#setbacks, settings) : dueAt - Date.now()
-    onEnd(waitMs < Infinity)
-    if (waitMs === Infinity) return
-    this.#timer = setTimeout(() => markHandled(this.take()), Math.min(Math.ceil(waitMs), MAX_TIMER_MS))
+    const nextAt = dueAt ?? Date.now() + jitteredBackoffMs(this.#setbacks, settings)
+    onEnd(nextAt < Infinity)
+    if (nextAt === Infinity) return
+    this.#timer = setTimeout(() => markHandled(this.take()), timerMsUntil(nextAt))
   }
 }

@@ -38,7 +38,9 @@ export async function sendWrite(link: Link, write: Write): Promise<Response> {
     const sent =
       way === 'keepalive' ? { request: rebuild(request, { keepalive: true }), upload: undefined } : {}
     const response = await write.sendFromPage({ ...write.attempt, ...sent })
-    await endWrite(link, write, headOf(response))
+    const ended = endWrite(link, write, headOf(response))
+    // The end of an outbox's try invalidates nothing.
+    if (!write.call.isFromOutbox) await ended
     return response
   } catch (error) {
     // Not awaited, so that an abort is felt at once. The port keeps it ahead of the page's next read.

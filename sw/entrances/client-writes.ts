@@ -7,8 +7,8 @@ import { attemptKey, receive } from './posted-calls.js'
 export function clientWrites(
   services: Services,
   clientId: string,
-): Pick<WorkerApi, 'beginWrite' | 'endWrite' | 'abandonWrite'> {
-  const { network, writes, router } = services
+): Pick<WorkerApi, 'beginWrite' | 'endWrite' | 'endOutboxWrites'> {
+  const { network, writes } = services
   const traces = new Map<string, Trace>()
 
   return {
@@ -41,12 +41,10 @@ export function clientWrites(
         const { status, headers } = outcome
         trace.end({ status, headers, source: 'network', stale: false, shared: false, reason: 'a write' })
       }
-      if (posted.isFromOutbox) await writes.endOutboxTry(key, received.routed, outcome)
-      else await writes.endClientWrite(key, received.routed, outcome)
+      writes.expectNoEvent(key)
+      if (!posted.isFromOutbox) await writes.endClientWrite(key, received.routed, outcome)
     },
 
-    async abandonWrite(method, url) {
-      await writes.beginClientWrite(url, router.find(new Request(url, { method })))
-    },
+    endOutboxWrites: ended => writes.endOutboxWrites(ended),
   }
 }

@@ -1,6 +1,5 @@
 import { NetworkError } from '../../common/errors.js'
-import { isTransient } from '../../common/http.js'
-import type { ResponseHead, WriteOutcome } from '../../common/protocol.js'
+import type { EndedWrite, ResponseHead, WriteOutcome } from '../../common/protocol.js'
 import { markHandled, whenEnded, within } from '../../common/waiting.js'
 import { hasSucceeded, urlsNamedBy } from '../policy/writes.js'
 import type { Routed, Router } from '../routing/router.js'
@@ -35,8 +34,6 @@ const waitBriefly = (change: Promise<unknown>) => within(whenEnded(change), STOR
  * - A plain write is a fetch event that is left to the browser. The worker sees only its start.
  * - A client write is sent by the page, which tells the worker when it begins and ends.
  * - A proxied write goes through the pipeline, and the worker sends it.
- *
- * The outbox's tries invalidate only with their final answer.
  */
 export class Writes {
   readonly #store: Store
@@ -94,6 +91,10 @@ export class Writes {
     this.#expectedEvents.set(id, describe(routed, clientId))
   }
 
+  expectNoEvent(id: string): void {
+    this.#expectedEvents.delete(id)
+  }
+
   /** For a write on which the server may be at work from now on. */
   beginClientWrite(id: string, routed: Routed): Promise<unknown> {
     return this.#invalidateAsPending(id, this.#router.targetsOfWrite(routed))
@@ -112,7 +113,6 @@ export class Writes {
 
   endClientWrite(id: string, routed: Routed, outcome: WriteOutcome): Promise<unknown> {
     const targets = this.#router.targetsOfWrite(routed)
-    this.#expectedEvents.delete(id)
     // A server may still be working on a write whose caller has given up.
     if ('error' in outcome) return this.#invalidateAsPending(id, targets)
     // If the worker has restarted meanwhile, the pending write is yet to be read from disk.
@@ -120,10 +120,13 @@ export class Writes {
     return this.#invalidate([...targets, ...this.#targetsNamedBy(outcome, routed)])
   }
 
-  /** Nothing is done as such a try begins: the outbox has the write on disk until this has resolved. */
-  async endOutboxTry(id: string, routed: Routed, outcome: WriteOutcome): Promise<void> {
-    if ('error' in outcome || isTransient(outcome.status)) this.#expectedEvents.delete(id)
-    else await this.endClientWrite(id, routed, outcome)
+  /** Nothing is done as the outbox's tries begin or end: it has each write on disk until this has resolved. */
+  endOutboxWrites(writes: EndedWrite[]): Promise<unknown> {
+    const end = ({ id, method, url, headers, response }: EndedWrite) => {
+      const routed = this.#router.find(new Request(url, { method, headers }))
+      return response ? this.endClientWrite(id, routed, response) : this.beginClientWrite(id, routed)
+    }
+    return Promise.all(writes.map(end))
   }
 
   /** Resolves when the write may be sent. It is saved first, so that a worker which dies invalidates at its restart. */

@@ -1,3 +1,4 @@
+import { OutboxDatabase } from '../../common/outbox/database.js'
 import type { OutboxMessage } from '../../common/outbox/messages.js'
 import { outboxName, pageLock } from '../../common/outbox/names.js'
 import type { DeliverySettings } from '../../common/outbox/options.js'
@@ -20,7 +21,7 @@ const MAX_STAY_MS = 20_000
 /** Sends the outbox's writes while no page can. */
 export class WorkerOutbox {
   readonly #scope = self.registration.scope
-  readonly #store = new OutboxStore(this.#scope)
+  readonly #store = new OutboxStore(new OutboxDatabase(this.#scope))
   readonly #services: Services
   readonly #cookie: CookiePartition | undefined
   readonly #settings: DeliverySettings
@@ -60,7 +61,8 @@ export class WorkerOutbox {
   async #takeTurn(endsBackoff: boolean): Promise<number> {
     const store = this.#store
     const user = await this.#readUser()
-    if (!user) return Infinity
+    const lacksCredentials = !!user?.pageAddsCredentials && !this.#services.network.hasInterceptors
+    if (!user || lacksCredentials) return Infinity
     if (endsBackoff) for (const head of await store.heads(user.owner)) await store.change(head, hastened)
 
     const channel = new BroadcastChannel(outboxName(this.#scope))
@@ -90,20 +92,16 @@ export class WorkerOutbox {
   }
 
   #carrierFor(user: OutboxUser): Carrier {
-    const lacksCredentials = !!user.pageAddsCredentials && !this.#services.network.hasInterceptors
     return {
-      takes: write => !lacksCredentials && (!!this.#settings.judge || !write.needsJudge),
       fetch: (write, init) => this.#fetch(user, write, init),
+      invalidate: writes => this.#services.writes.endOutboxWrites(writes),
     }
   }
 
-  async #fetch(user: OutboxUser, { id, url }: StoredWrite, init: RequestInit): Promise<Response> {
-    const { router, writes, network } = this.#services
+  async #fetch(user: OutboxUser, { url }: StoredWrite, init: RequestInit): Promise<Response> {
     if ((await this.#readUser())?.owner !== user.owner) throw new HeldBack('the user has changed')
     const request = new Request(url, init)
-    const routed = router.find(request)
-    const answer = await network.send(request, { signal: request.signal })
-    await writes.endOutboxTry(id, routed, answer)
+    const answer = await this.#services.network.send(request, { signal: request.signal })
     return withFetchFields(answer.response, fetchFieldsOf(answer, url))
   }
 }

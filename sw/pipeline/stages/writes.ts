@@ -28,9 +28,10 @@ export function writesStage({ writes, router }: Services): Stage {
   async function sendWrite(call: Call, next: NextStage, reason = 'a write'): Promise<Answer> {
     const { request, url, event } = call
     call.trace.start()
+    if (call.isFromOutbox) return answerTo(call, await next(call), reason)
     const write = await writes.beginProxiedWrite(call, event)
     const answer = await next(call).catch(async (error: unknown) => {
-      await (call.isFromOutbox ? write.forget() : write.fail())
+      await write.fail()
       throw error
     })
     await write.end(answer)
@@ -41,15 +42,19 @@ export function writesStage({ writes, router }: Services): Stage {
       const read = router.find(new Request(url, { headers, credentials }))
       return next({ ...call, ...read, strategy: read.route?.strategy, received: answer })
     }
-    return answerFromNetwork(call, answer, {
-      source: 'network',
-      reason,
-      forwarded: 'method',
-      networkStatus: answer.status,
-    })
+    return answerTo(call, answer, reason)
   }
 
   return (call, next) => (isWrite(call.request.method) ? sendWriteOrQuery(call, next) : next(call))
+}
+
+function answerTo(call: Call, answer: Answer, reason: string): Answer {
+  return answerFromNetwork(call, answer, {
+    source: 'network',
+    reason,
+    forwarded: 'method',
+    networkStatus: answer.status,
+  })
 }
 
 /** If the route's function throws, the POST counts as a write. */

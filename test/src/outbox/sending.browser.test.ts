@@ -1,5 +1,4 @@
 import { describe, expect, networkError, test } from '../../support/fixtures.js'
-import { cacheable } from '../../support/scenes.js'
 import {
   answerTo,
   bodiesAt,
@@ -189,67 +188,6 @@ test('discard aborts the try, rejects the response, and lets the queue go on', a
   await expect(answerTo(app, id)).rejects.toMatchObject({ name: 'AbortError' })
   await untilEmpty(app)
   expect(bodiesAt(origin)).toEqual(['a', 'b'])
-})
-
-test.for(['', `writes: 'proxy'`])(
-  'a delivered write has invalidated, with { %s }',
-  async (option, { start, origin }) => {
-    const app = await start(
-      `{ routes: [{ match: '/*', strategy: httpCache(), invalidates: ['/summary'], ${option} }] }`,
-    )
-    await openOutbox(app, NO_BACKOFF)
-    const paths = ['/notes', '/summary', '/notes/7']
-    const serve = (text, write) => {
-      for (const path of paths) origin.on(path, cacheable(text, 'max-age=600'))
-      origin.on('/notes', (request, response) => {
-        if (request.method === 'POST') return write(request, response)
-        response.writeHead(200, { 'cache-control': 'max-age=600' }).end(text)
-      })
-    }
-    serve('old', networkError)
-    await send(app, 'a')
-    await untilListed(app, { state: 'waiting', attempts: 1 })
-    for (const path of paths) expect(await app.text(path)).toBe('old')
-
-    serve('new', (_, response) => response.writeHead(201, { location: '/notes/7' }).end())
-    const texts = await app.run(paths => {
-      const read = () => Promise.all(paths.map(async path => (await client.fetch(path)).text()))
-      void outbox.flush()
-      return new Promise(resolve => outbox.on('delivered', () => resolve(read())))
-    }, paths)
-    expect(texts).toEqual(['new', 'new', 'new'])
-  },
-)
-
-describe.for(['', `writes: 'proxy'`])('with { %s }', option => {
-  const worker = `{ routes: [{ match: '/notes', strategy: cacheFirst(), ${option} }] }`
-
-  test('a write that has to wait leaves what can be read offline', async ({ start, origin }) => {
-    const app = await start(worker)
-    await openOutbox(app, NO_BACKOFF)
-    await app.text('/notes')
-    origin.on('/notes', networkError, { status: 503 }, { status: 401 }, networkError)
-    await send(app, 'a')
-    for (const status of [undefined, 503, 401]) {
-      await untilListed(app, {
-        state: 'waiting',
-        reason: expect.stringContaining(`${status ?? 'no answer'}`),
-      })
-      expect(await app.text('/notes')).toBe('/notes#1')
-      await flush(app)
-    }
-  })
-
-  test('a write that may have arrived invalidates when it is discarded', async ({ start, origin }) => {
-    const app = await start(worker)
-    await openOutbox(app, NO_BACKOFF)
-    await app.text('/notes')
-    origin.on('/notes', networkError, { body: 'with the note' })
-    const id = await send(app, 'a')
-    await untilListed(app, { state: 'waiting', attempts: 1 })
-    await app.run(id => outbox.discard(id), id)
-    expect(await app.text('/notes')).toBe('with the note')
-  })
 })
 
 test("a derived client's base and headers apply, and its dispatcher and retry do no harm", async ({

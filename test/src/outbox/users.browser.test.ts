@@ -172,6 +172,29 @@ test("a tab that still holds an earlier user's token does not send the next one'
   expect(accepted(origin).at(-1)).toBe("Bob's as bob")
 })
 
+test.for([
+  ['has named that user', true],
+  ['was opened for that user', false],
+])('nor a new write of its own, if it %s', async ([, namesUser], { start, origin }) => {
+  const signInPage = await start('{}', WITH_TOKEN)
+  await become(signInPage, 'alice')
+  const stale = await signInPage.newTab()
+  if (namesUser) await become(stale, 'alice')
+  await setToken(stale, 'alice')
+  await openOutbox(stale)
+  await list(stale)
+  await become(signInPage, 'bob')
+  await send(stale, 'new')
+  await flush(stale)
+  expect(bodiesAt(origin)).toEqual([])
+  expect(await list(stale)).toMatchObject([{ attempts: 0, reason: expect.stringContaining('setPartition') }])
+
+  await setToken(stale, 'bob')
+  await become(stale, 'bob')
+  await untilEmpty(stale)
+  expect(accepted(origin)).toEqual(['new as bob'])
+})
+
 test("nor those that it made for that user, before it took another's token", async ({ start, origin }) => {
   const app = await start('{}', WITH_TOKEN)
   await become(app, 'bob')

@@ -76,10 +76,12 @@ test("the worker's write invalidates once it is delivered, and not before", asyn
   expect(await app.text('/notes/7')).toBe('/notes/7#2')
 })
 
-test('a tab that is frozen between tries leaves its writes to the worker', async ({ start, origin }) => {
+test('a tab that is frozen as it sends leaves its writes to the worker', async ({ start, origin }) => {
   const app = await start(worker())
   const tab = await tabWithWrites(app, origin, ['a'])
-  await tab.run(() => outbox.flush())
+  const held = origin.hold('/notes')
+  await tab.run(() => void outbox.flush())
+  await held.arrived
   origin.on('/notes', { status: 201 })
   await tab.cdp.send('Page.setWebLifecycleState', { state: 'frozen' })
   expect([await sync(app), accepted(origin).length]).toEqual([true, 1])
