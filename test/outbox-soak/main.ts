@@ -1,25 +1,34 @@
 import { parseArgs } from 'node:util'
 import { launchBrowser } from '../support/browsers/launch.js'
 import { runOutboxSoak } from './run.js'
+import { WAYS } from './users.js'
 
 const { values } = parseArgs({
   options: {
     writes: { type: 'string', default: '10000' },
     seed: { type: 'string', default: '16' },
+    users: { type: 'string', default: 'cookies' },
     'no-worker': { type: 'boolean', default: false },
   },
 })
 const [writes, seed] = [Number(values.writes), Number(values.seed)]
-if (!(writes >= 500 && seed >= 1)) {
-  throw new Error('Usage: npm run soak:outbox -- [--writes 500 or more] [--seed 1 or more] [--no-worker]')
+if (!(writes >= 500 && seed >= 1 && Object.hasOwn(WAYS, values.users))) {
+  throw new Error(
+    `Usage: npm run soak:outbox -- [--writes 500 or more] [--seed 1 or more] [--users ${Object.keys(WAYS).join('|')}] [--no-worker]`,
+  )
 }
 
 const browser = await launchBrowser()
-const { exercised, violations } = await runOutboxSoak(browser, writes, seed, !values['no-worker']).finally(
-  () => browser.close(),
-)
+const { exercised, violations } = await runOutboxSoak(browser, {
+  writes,
+  seed,
+  users: values.users,
+  hasWorker: !values['no-worker'],
+}).finally(() => browser.close())
 
-console.log(`${browser.engine}, seed ${seed}, ${values['no-worker'] ? 'no worker' : 'with a worker'}`)
+console.log(
+  `${browser.engine}, seed ${seed}, ${values.users}, ${values['no-worker'] ? 'no worker' : 'with a worker'}`,
+)
 console.table(exercised)
 for (const [promise, broken] of Object.entries(violations)) {
   console.log(`${promise}: ${broken.length}`)

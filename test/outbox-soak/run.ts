@@ -7,18 +7,22 @@ import { Origin } from '../support/server/origin.js'
 import { waitFor } from '../support/wait-for.js'
 import { judge } from './judge.js'
 import { NotesServer, type Note } from './server.js'
+import { WAYS } from './users.js'
 
 const USERS = ['alice', 'bob', 'carol', 'guest']
 const QUEUES = ['', '', 'photos']
 const STALL_MS = 60_000
-const WORKER = `{ routes: [{ match: '/notes', strategy: httpCache() }], outbox: syncOutbox({ backoffMs: 5 }) }`
-/** The interceptor stands for one that takes a while to find a token. */
-const CLIENT = `{ interceptors: [async (request, next) => {
-  if (Math.random() < 0.05) await new Promise(resolve => setTimeout(resolve, 40))
-  return next(request)
-}] }`
+const LONG_QUEUE = 70
 
-function openOutbox() {
+export interface SoakOptions {
+  writes: number
+  seed: number
+  hasWorker: boolean
+  users: keyof typeof WAYS
+}
+
+function openOutbox(user: string) {
+  self.token = user
   self.outbox = freshet.createOutbox(client, { backoffMs: 5, maxBackoffMs: 100 })
   outbox.on('failed', ({ id }) => outbox.retry(id))
 }
@@ -29,13 +33,6 @@ async function sendAll(notes: Note[]) {
   await Promise.all(notes.map(send))
 }
 
-/** As the manual says: nobody is the user while the cookie changes. */
-async function signIn(user: string) {
-  await client.setPartition('changing', { erase: true })
-  await fetch(`/session?${user}`)
-  await client.setPartition(user === 'guest' ? null : user)
-}
-
 /** The event of a refusal may have gone with its tab. */
 async function countLeft() {
   const writes = await outbox.list()
@@ -43,12 +40,17 @@ async function countLeft() {
   return writes.length
 }
 
-export async function runOutboxSoak(browser: Browser, writes: number, seed: number, hasWorker: boolean) {
+export async function runOutboxSoak(browser: Browser, { writes, seed, hasWorker, users }: SoakOptions) {
+  const { signIn, interceptors, worker: ofUsers } = WAYS[users]
+  const worker = `{ routes: [{ match: '/notes', strategy: httpCache() }], outbox: syncOutbox({ backoffMs: 5 }), ${ofUsers} }`
   const random = seededRandom(seed)
   const origin = await Origin.create()
   const server = new NotesServer(origin, seededRandom(seed + 1))
   const site = new Site(browser, origin)
-  const first = await site.start(hasWorker ? WORKER : null, { client: CLIENT, listen: false })
+  const first = await site.start(hasWorker ? worker : null, {
+    client: `{ interceptors: [${interceptors}] }`,
+    listen: false,
+  })
   const tabs: App[] = []
   const promised: Note[] = []
   let user = USERS[0]
@@ -56,13 +58,20 @@ export async function runOutboxSoak(browser: Browser, writes: number, seed: numb
 
   async function openTab(index: number) {
     tabs[index] = await first.newTab()
-    await tabs[index].run(openOutbox)
+    await tabs[index].run(openOutbox, user)
   }
   const someTab = () => Math.floor(random() * tabs.length)
-  const notesFor = (tab: number): Note[] =>
-    Array.from({ length: 1 + Math.floor(random() * 12) }, (_, number) => {
-      return { user, queue: random.pick(QUEUES), round, tab, number }
-    })
+  const notesFor = (tab: number, length = 1 + Math.floor(random() * 12), queues = QUEUES): Note[] =>
+    Array.from({ length }, (_, number) => ({ user, queue: random.pick(queues), round, tab, number }))
+  async function promise(tab: number, notes: Note[]) {
+    await tabs[tab].run(sendAll, notes)
+    promised.push(...notes)
+  }
+  async function reopenAll() {
+    for (const tab of tabs) await tab.close()
+    await sleep(100)
+    for (const index of tabs.keys()) await openTab(index)
+  }
 
   const upsets = {
     async 'changes of user'() {
@@ -80,12 +89,17 @@ export async function runOutboxSoak(browser: Browser, writes: number, seed: numb
     async reloads() {
       const tab = tabs[someTab()]
       await tab.reload()
-      await tab.run(openOutbox)
+      await tab.run(openOutbox, user)
     },
-    async 'times with no tab'() {
-      for (const tab of tabs) await tab.close()
-      await sleep(100)
-      for (const index of tabs.keys()) await openTab(index)
+    'times with no tab': reopenAll,
+    /** Such a queue goes in runs. */
+    async 'long queues cut short'() {
+      await origin.stop()
+      round++
+      await promise(0, notesFor(0, LONG_QUEUE, ['']))
+      await origin.start()
+      await sleep(100 + random() * 200)
+      await reopenAll()
     },
     async outages() {
       await origin.stop()
@@ -100,17 +114,25 @@ export async function runOutboxSoak(browser: Browser, writes: number, seed: numb
       for (const index of tabs.keys()) await openTab(index)
     }
   }
+  if (browser.engine === 'chromium') {
+    upsets['frozen tabs'] = async () => {
+      const index = someTab()
+      const other = (index + 1) % tabs.length
+      await tabs[index].cdp.send('Page.setWebLifecycleState', { state: 'frozen' })
+      round++
+      await promise(other, notesFor(other))
+      await tabs[index].cdp.send('Page.setWebLifecycleState', { state: 'active' })
+    }
+  }
   const counts = Object.fromEntries(Object.keys(upsets).map(name => [name, 0]))
-  const RARE = ['browser restarts', 'times with no tab']
+  const RARE = ['browser restarts', 'times with no tab', 'long queues cut short']
 
   await first.run(signIn, user)
   for (const index of [0, 1, 2]) await openTab(index)
   let pending = []
   while (promised.length < writes) {
     round++
-    const batches = tabs.map((_, index) => notesFor(index))
-    await Promise.all(tabs.map((tab, index) => tab.run(sendAll, batches[index])))
-    promised.push(...batches.flat())
+    await Promise.all(tabs.map((_, index) => promise(index, notesFor(index))))
     // Each kind comes in its turn, so that a short run has them all.
     if (!pending.length)
       pending = Object.keys(upsets).filter(name => !RARE.includes(name) || !counts[name] || random() < 0.2)

@@ -24,14 +24,14 @@ const FAULTS = {
 
 /** Applies each key once, answers a repeat of one that is still running with 409, and misbehaves at random. */
 export class NotesServer {
-  /** In the order in which they were applied, each with the user whose cookie it came with. */
+  /** In the order in which they were applied, each with the user whose cookie or token it came with. */
   readonly applied: { note: Note; as: string }[] = []
   readonly counts = {
     ...Object.fromEntries(Object.keys(FAULTS).map(name => [name, 0])),
     repeats: 0,
     '409s': 0,
   }
-  /** Writes that came with another user's cookie or with none, whether or not they were applied. */
+  /** Writes that came with another user's credentials or with none, whether or not they were applied. */
   readonly strays: { note: Note; as: string | undefined }[] = []
   readonly #keys = new Map<string, 'running' | 'done'>()
   readonly #random: Random
@@ -41,13 +41,19 @@ export class NotesServer {
     origin.on('/notes', (...exchange) => this.#receive(...exchange))
     origin.on('/session', ({ url }, response) => {
       const [, user = ''] = url.split('?')
-      response.setHeader('set-cookie', `session=${user}; Path=/; HttpOnly; Max-Age=86400`).end()
+      const cookies = [`session=${user}; HttpOnly`, `uid=${user}`]
+      response
+        .setHeader(
+          'set-cookie',
+          cookies.map(cookie => `${cookie}; Path=/; Max-Age=86400`),
+        )
+        .end()
     })
   }
 
   async #receive(request, response, logged) {
     const note = JSON.parse(logged.body)
-    const as = /session=(\w+)/.exec(request.headers.cookie ?? '')?.[1]
+    const as = request.headers.authorization ?? /session=(\w+)/.exec(request.headers.cookie ?? '')?.[1]
     if (as !== note.user) this.strays.push({ note, as })
     const answer = (status, headers = {}) => response.writeHead(status, headers).end()
     const drop = () => networkError(request, response, logged)
