@@ -35,7 +35,7 @@ export default defineConfig({
       output: {
         codeSplitting: {
           includeDependenciesRecursively: false,
-          groups: [{ name: 'outbox-store', test: /common.outbox.store\.ts$/ }],
+          groups: [{ name: 'outbox-database', test: /common.outbox.database\.ts$/ }],
         },
       },
       preserveEntrySignatures: 'allow-extension',

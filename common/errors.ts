@@ -43,5 +43,3 @@ export class DecodeError extends Error {
 
 /** For messages. A response that a script has made has no URL. */
 export const urlOf = (response: Response): string => response.url || 'a response with no URL'
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))

@@ -41,3 +41,17 @@ export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | null
     void promise.then(resolve, reject).then(() => signal.removeEventListener('abort', abort))
   })
 }
+
+/** Runs `work` one run at a time. Callers share a run that has yet to begin, so each gets one that began after its call. */
+export function inSharedRuns<T>(work: () => Promise<T>): () => Promise<T> {
+  let last: Promise<T> | undefined
+  let next: Promise<T> | undefined
+  return () => {
+    next ??= Promise.allSettled([last]).then(() => {
+      next = undefined
+      return work()
+    })
+    last = next
+    return next
+  }
+}

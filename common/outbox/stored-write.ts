@@ -57,6 +57,7 @@ export function endOf(
   const { method, url } = sent ?? write
   const headers = sent ? [...sent.headers] : write.init.headers
   if (!reply) return { id: write.id, method, url, headers }
-  const { body: _body, ...response } = reply
+  const { status, statusText, type, finalUrl } = reply
+  const response = { status, statusText, type, finalUrl, headers: reply.headers }
   return { id: write.id, method, url, headers, response }
 }

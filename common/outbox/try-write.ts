@@ -1,4 +1,4 @@
-import { HttpError, messageOf, TimeoutError } from '../errors.js'
+import { HttpError, TimeoutError } from '../errors.js'
 import { checkValue, oneOf } from '../options.js'
 import type { EndedWrite } from '../protocol.js'
 import { unlessAborted } from '../waiting.js'
@@ -93,3 +93,5 @@ function describeFailure(write: StoredWrite, error: unknown): string {
   if (!isCrossOrigin || !hasKey(write) || !(error instanceof TypeError)) return reason
   return `${reason}. If the network works, see that the server's CORS headers allow Idempotency-Key`
 }
+
+const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error))

@@ -34,3 +34,5 @@ export const formatClock = (time: number): string => new Date(time).toTimeString
 /** Leaves the page's own origin out. */
 export const shortUrl = (url: string): string =>
   url.startsWith(`${location.origin}/`) ? url.slice(location.origin.length) : url
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))

@@ -4,7 +4,7 @@ import { senderLock, senderLockPrefix } from '../../common/outbox/names.js'
 import type { SenderParts } from '../../common/outbox/queue-sender.js'
 import { timerMsUntil } from '../../common/outbox/schedule.js'
 import { Sender } from '../../common/outbox/sender.js'
-import { markHandled, poll, whenEnded } from '../../common/waiting.js'
+import { inSharedRuns, markHandled, poll } from '../../common/waiting.js'
 import type { CurrentUser, PageUser } from './current-user.js'
 
 interface Parts extends Omit<SenderParts, 'carrier'> {
@@ -23,26 +23,16 @@ interface Parts extends Omit<SenderParts, 'carrier'> {
  * due. So if the sender's tab closes, another is already waiting.
  */
 export class Turns {
+  /** Resolves when a turn that began after this call has ended. */
+  readonly take = inSharedRuns(() => this.#takeAndPlanNext())
   readonly #parts: Parts
   #sender: Sender | undefined
-  #last: Promise<unknown> = Promise.resolve()
-  #next: Promise<void> | undefined
   #timer: number | undefined
   #setbacks = 0
   #isPaused = false
 
   constructor(parts: Parts) {
     this.#parts = parts
-  }
-
-  /** Resolves when a turn that began after this call has ended. */
-  take(): Promise<void> {
-    this.#next ??= this.#last.then(() => {
-      this.#next = undefined
-      return this.#takeAndPlanNext()
-    })
-    this.#last = whenEnded(this.#next)
-    return this.#next
   }
 
   hear(message: OutboxMessage): void {

@@ -1,5 +1,6 @@
 import { precedes } from '../../common/clock.js'
 import type { PartitionChange, WorkerUser } from '../../common/protocol.js'
+import { inSharedRuns } from '../../common/waiting.js'
 import type { Generations } from '../invalidation/generations.js'
 import type { StateTransaction } from '../store/state.js'
 import { StorageTimeout } from '../store/storage-timeout.js'
@@ -42,8 +43,8 @@ export class Users {
   readonly #queue: QueuedChange[] = []
   readonly #received: QueuedChange[] = []
   #cookieReadAt = 0
-  #lastUpdate: Promise<unknown> | undefined
-  #nextUpdate: Promise<User> | undefined
+  /** No caller gets a cookie that was read before its call. */
+  readonly #updateSoon = inSharedRuns(() => this.#update())
 
   constructor(
     store: Store,
@@ -122,16 +123,6 @@ export class Users {
     }
     await this.#updateSoon()
     return queued.overtakenAt
-  }
-
-  /** Updates run one at a time. Callers share one that has yet to begin, so none gets an earlier cookie. */
-  #updateSoon(): Promise<User> {
-    this.#nextUpdate ??= Promise.allSettled([this.#lastUpdate]).then(() => {
-      this.#nextUpdate = undefined
-      return this.#update()
-    })
-    this.#lastUpdate = this.#nextUpdate
-    return this.#nextUpdate
   }
 
   async #update(): Promise<User> {

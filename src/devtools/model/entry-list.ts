@@ -1,5 +1,5 @@
 import type { CacheEntry, Client } from '../../index.js'
-import { messageOf } from '../../../common/errors.js'
+import { messageOf } from '../format.js'
 import { exposedRoutesOf, type ExposedRoute } from './exposed-routes.js'
 
 export const MAX_ENTRIES = 50_000

@@ -1,5 +1,5 @@
 import type { Client, Outbox, OutboxWrite } from '../../index.js'
-import { messageOf } from '../../../common/errors.js'
+import { messageOf } from '../format.js'
 
 /** The current user's writes, for a page that has an outbox. It may make one after the panel is mounted. */
 export class OutboxList {

@@ -1,5 +1,5 @@
 import type { Client, FreshetEvents, Switches } from '../../index.js'
-import { messageOf } from '../../../common/errors.js'
+import { messageOf } from '../format.js'
 import { CallLog } from './call-log.js'
 import { callEventTypes, type EventOfCall, type Outcome } from './call.js'
 import { EntryList } from './entry-list.js'

@@ -1,5 +1,5 @@
 import type { CacheStats, Client, FreshetEvents, RouteInfo } from '../../index.js'
-import { messageOf } from '../../../common/errors.js'
+import { messageOf } from '../format.js'
 
 /** What the worker last said of itself. */
 export class WorkerStatus {

@@ -1,7 +1,6 @@
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks'
 import type { CacheEntry, Client } from '../../index.js'
-import { messageOf } from '../../../common/errors.js'
-import { formatBytes } from '../format.js'
+import { formatBytes, messageOf } from '../format.js'
 import { layOutJson } from '../model/json-tokens.js'
 import { MAX_TEXT_BYTES, previewOf, type Preview } from '../model/preview.js'
 

@@ -1,7 +1,6 @@
 import { useEffect, useState } from 'preact/hooks'
 import type { Client, Explanation, RouteInfo } from '../../index.js'
-import { messageOf } from '../../../common/errors.js'
-import { formatBytes, formatCount, formatSeconds, formatShare, plural } from '../format.js'
+import { formatBytes, formatCount, formatSeconds, formatShare, messageOf, plural } from '../format.js'
 import type { Outcome } from '../model/call.js'
 import { RouteTally } from '../model/route-tally.js'
 import type { Session } from '../model/session.js'
