@@ -9,7 +9,8 @@ export async function checkForUpdate(
   registration: ServiceWorkerRegistration,
 ): Promise<boolean> {
   const worker = newestWorker(registration)
-  if (!worker) return false
+  // Asked only afterwards, the browser might have revived the registration for another page.
+  if (!worker || !(await isRegistered(registration))) return false
   try {
     await registration.update()
     return true

@@ -50,6 +50,23 @@ test('the kill switch is quiet, in an open tab and on a new visit', async ({ sta
   await expectQuiet(app, origin)
 })
 
+test('a check of an unregistered worker is quiet, though it is registered again meanwhile', async ({
+  start,
+  origin,
+}) => {
+  const app = await start('{}', watched)
+  await makeClient(app)
+  await untilControlled(app)
+  await app.run(async () => {
+    const registration = await client.registration
+    await registration.unregister()
+    const update = registration.update.bind(registration)
+    registration.update = () => update().finally(() => navigator.serviceWorker.register('/sw.js'))
+  })
+  await becomeVisible(app)
+  await expectQuiet(app, origin)
+})
+
 test('a first visit that cannot reach the script is quiet', async ({ start, origin }) => {
   const app = await start(null, watched)
   origin.on('/unreachable.js', networkError)
