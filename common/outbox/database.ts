@@ -91,6 +91,7 @@ export class OutboxDatabase {
     access: Access,
     work: Work<Name, T>,
   ) {
+    // One type serves for all work. A change in a transaction that only reads would throw.
     const transaction =
       access === 'readonly'
         ? database.transaction(names, access as 'readwrite')

@@ -41,8 +41,9 @@ export class Sender {
 
   /** Any message may mean that another write is due. */
   hear(message: OutboxMessage): void {
-    if (message.type === 'discarded')
+    if (message.type === 'discarded') {
       for (const { sender } of this.#running.values()) sender.hearDiscarded(message.id)
+    }
     const isOtherUser = message.type === 'partition' && message.partition !== this.user.partition
     if (isOtherUser) this.stop('the user has changed')
     this.#wake()

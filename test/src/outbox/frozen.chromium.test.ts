@@ -75,6 +75,28 @@ test('a tab that is frozen in a transaction holds nothing up, and ends it when i
   expect(await frozen.run(() => uncaught)).toEqual([])
 })
 
+test('a write is stored once if its tab is frozen as the transaction commits', async ({ start, origin }) => {
+  const app = await start('{}')
+  await openOutbox(app, NO_BACKOFF)
+  await app.run(() => {
+    const { add } = IDBObjectStore.prototype
+    IDBObjectStore.prototype.add = function (...values) {
+      const request = add.apply(this, values)
+      if (this.name !== 'bodies') return request
+      // The browser gives no way to freeze a tab at such a moment.
+      const freezeBriefly = () => ['freeze', 'resume'].map(type => document.dispatchEvent(new Event(type)))
+      request.addEventListener('success', () =>
+        scheduler.postTask(freezeBriefly, { priority: 'user-blocking' }),
+      )
+      return request
+    }
+  })
+  for (const body of 'abcde') await send(app, body)
+  await untilEmpty(app)
+  expect([...new Set(bodiesAt(origin))]).toEqual([...'abcde'])
+  expect(new Set(keysAt(origin)).size).toBe(5)
+})
+
 test("a tab that is frozen as it waits for another user's try holds nothing up", async ({
   start,
   origin,
