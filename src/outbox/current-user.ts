@@ -48,7 +48,7 @@ export class CurrentUser {
     const madeAt = link.now()
     const changeCount = this.#changeCount
     const ownChange = partition.latest
-    const cookies = readCookies()
+    const cookies = earlier && !earlier.cookieName ? '' : readCookies()
     const leftByPage = readPartitionNote(link.scope)
     const [saved, ofWorker] = await Promise.all([earlier ?? this.#store.user(), this.#askWorker()])
 

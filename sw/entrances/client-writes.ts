@@ -30,10 +30,9 @@ export function clientWrites(
     },
 
     async endWrite(posted, outcome) {
-      const received = receive(services, posted)
       const key = attemptKey(posted.id, posted.attempt)
       // The worker may have restarted since the write began.
-      const trace = traces.get(key) ?? received.trace
+      const trace = traces.get(key) ?? receive(services, posted).trace
       traces.delete(key)
       if ('error' in outcome) {
         trace.fail(outcome.error, outcome.aborted)
@@ -42,7 +41,7 @@ export function clientWrites(
         trace.end({ status, headers, source: 'network', stale: false, shared: false, reason: 'a write' })
       }
       writes.expectNoEvent(key)
-      if (!posted.isFromOutbox) await writes.endClientWrite(key, received.routed, outcome)
+      if (!posted.isFromOutbox) await writes.endClientWrite(key, receive(services, posted).routed, outcome)
     },
 
     endOutboxWrites: ended => writes.endOutboxWrites(ended),
