@@ -5,6 +5,8 @@ import { Results, verdict } from './results.js'
 import { minifiedWorker } from './subject.js'
 
 const ROUNDS = 5
+/** The machine's speed drifts by more than the drains differ. */
+const DRAIN_ROUNDS = 11
 const DRAINED = 1000
 const BODY = JSON.stringify({ text: 'a'.repeat(200) })
 
@@ -134,7 +136,7 @@ async function measureOnline(results: Results) {
 
 const results = new Results()
 await measureOnline(results)
-for (let round = 0; round < ROUNDS; round++) {
+for (let round = 0; round < DRAIN_ROUNDS; round++) {
   const names = Object.keys(drains)
   for (const name of round % 2 ? names.reverse() : names) await measureDrain(results, name)
 }

@@ -1,4 +1,4 @@
-import { within } from '../waiting.js'
+import { markHandled, within } from '../waiting.js'
 import type { OutboxMessage } from './messages.js'
 import type { DeliverySettings } from './options.js'
 import { afterTry, asInterrupted, asSending } from './schedule.js'
@@ -6,7 +6,9 @@ import type { OutboxStore, WriteWithBody } from './store.js'
 import { endOf, hasKey, listingOf, type Reply, type StoredWrite } from './stored-write.js'
 import { HeldBack, tryWrite, type Carrier, type Tried } from './try-write.js'
 
+/** How many writes must wait for a run to begin. No more than that are ever sent and not yet settled. */
 const RUN_LENGTH = 32
+const MAX_READ_AHEAD = 128
 /** Beside a try that takes longer, settling costs little. */
 const QUICK_MS = 20
 
@@ -32,13 +34,14 @@ interface Delivery extends Pick<Tried, 'sent'> {
  * settles each delivered write before the next leaves: it invalidates for it, deletes it, and announces it.
  *
  * That takes longer than a request to a near server. So a long queue of writes that have keys goes in runs: while the
- * answers come quickly, only a run's first try is noted, and its writes are settled together.
+ * answers come quickly, writes are settled in groups, and only a group's first try is noted.
  */
 export class QueueSender {
   readonly #head: StoredWrite
   readonly #parts: Parts
   readonly #unsettled: Delivery[] = []
   readonly #discarded = new Set<string>()
+  #settled = Promise.resolve()
   #isInRun = false
   #try: { id: string; controller: AbortController } | undefined
 
@@ -56,7 +59,7 @@ export class QueueSender {
       if (this.#head.state === 'sending' && this.#head.leadsRun) await this.#noteInterruptedRun()
       // While the first write cannot be delivered, the others need not be read.
       let maxCount = 1
-      while (await this.#sendEach(await store.readQueue(this.#head, maxCount))) maxCount = RUN_LENGTH
+      while (await this.#sendEach(await store.readQueue(this.#head, maxCount))) maxCount = MAX_READ_AHEAD
     } finally {
       stopped.removeEventListener('abort', abort)
     }
@@ -77,7 +80,7 @@ export class QueueSender {
   /** Resolves with whether to read on. */
   async #sendEach(writes: WriteWithBody[]): Promise<boolean> {
     const { stopped, isDue } = this.#parts
-    this.#isInRun = writes.length === RUN_LENGTH && writes.every(({ write }) => hasKey(write))
+    this.#isInRun = writes.length >= RUN_LENGTH && writes.every(({ write }) => hasKey(write))
     try {
       for (const { write, body } of writes) {
         if (this.#discarded.has(write.id)) continue
@@ -96,14 +99,20 @@ export class QueueSender {
     const controller = new AbortController()
     this.#try = { id: found.id, controller }
     const startedAt = Date.now()
-    const followsInRun = this.#unsettled.length > 0
-    const write = followsInRun ? asSending(found, startedAt) : await this.#noteTry(found, startedAt)
+    let noting: Promise<StoredWrite | undefined> | undefined
+    const note = () => (noting ??= this.#noteTry(found, startedAt))
+    const write = this.#unsettled.length ? asSending(found, startedAt) : await note()
     if (!write) return false
+    if (this.#unsettled.length >= RUN_LENGTH / 2) {
+      // One half of a run is settled while the other is sent.
+      await this.#settled
+      markHandled(Promise.all([note(), this.#settle()]))
+    }
     try {
       const trying = tryWrite(write, body, controller, carrier, settings)
       const quick = this.#isInRun ? await within(trying, QUICK_MS) : undefined
       const runGoesOn = quick?.verdict === 'delivered'
-      if (followsInRun && !runGoesOn) await Promise.all([this.#noteTry(found, startedAt), this.#settle()])
+      if (!runGoesOn) await Promise.all([note(), this.#settle()])
       const tried = await trying
       if (tried.verdict === 'delivered') this.#unsettled.push(deliveryOf(write, tried))
       else await this.#noteSetback(write, tried)
@@ -151,10 +160,15 @@ export class QueueSender {
     else tell({ type: 'change' })
   }
 
-  async #settle(): Promise<void> {
-    const { store, carrier, tell } = this.#parts
+  /** Resolves when all that has been delivered is settled. After a fault of the store, it always rejects. */
+  #settle(): Promise<void> {
     const deliveries = this.#unsettled.splice(0)
-    if (!deliveries.length) return
+    if (deliveries.length) this.#settled = this.#settled.then(() => this.#settleNow(deliveries))
+    return this.#settled
+  }
+
+  async #settleNow(deliveries: Delivery[]): Promise<void> {
+    const { store, carrier, tell } = this.#parts
     await carrier.invalidate(deliveries.map(delivery => endOf(delivery.write, delivery)))
     await store.removeDelivered(deliveries.map(({ write }) => write))
     for (const { write, reply } of deliveries) {

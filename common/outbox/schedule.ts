@@ -35,6 +35,8 @@ export const timerMsUntil = (time: number): number => Math.min(Math.ceil(time - 
 /** For a write that a sender which has gone may have sent. */
 export const asInterrupted = (write: StoredWrite): StoredWrite => ({
   ...write,
+  state: 'waiting',
+  reason: 'a tab that may have been sending it has gone',
   mayHaveArrived: true,
   conflictsLeft: conflictsFor(write),
 })

@@ -95,6 +95,23 @@ test.for([
   },
 )
 
+test('however long a run is, its tab leaves no more than 32 writes to be repeated', async ({
+  start,
+  origin,
+}) => {
+  const other = await start(WORKER)
+  const sender = await other.newTab()
+  await makeBacklog(sender, origin, 80)
+  await stopTimers(sender)
+  await sendUntilHeld(sender, origin, '/64')
+  await sender.close()
+  await openOutbox(other)
+  await untilEmpty(other)
+  const firstRepeat = numbersAt(origin)[65]
+  expect(firstRepeat).toBeGreaterThan(64 - 32)
+  expect(numbersAt(origin)).toEqual([...range(0, 65), ...range(firstRepeat, 80)])
+})
+
 test('a write that was under way as its run broke off may still be running', async ({ start, origin }) => {
   const other = await start(WORKER)
   const sender = await other.newTab()
