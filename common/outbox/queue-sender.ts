@@ -100,7 +100,10 @@ export class QueueSender {
     this.#try = { id: found.id, controller }
     const startedAt = Date.now()
     let noting: Promise<StoredWrite | undefined> | undefined
-    const note = () => (noting ??= this.#noteTry(found, startedAt))
+    const note = () => {
+      noting ??= this.#noteTry(found, startedAt)
+      return noting
+    }
     const write = this.#unsettled.length ? asSending(found, startedAt) : await note()
     if (!write) return false
     if (this.#unsettled.length >= RUN_LENGTH / 2) {
