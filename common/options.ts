@@ -23,6 +23,10 @@ export const aDuration: Rule = [
   'a number from 0 to 2147483647',
   value => typeof value === 'number' && value >= 0 && value < 2 ** 31,
 ]
+export const aCookieName: Rule = [
+  'the name of a cookie, with no white space, ";" or "="',
+  value => typeof value === 'string' && /^[^\s;=\p{Cc}]+$/u.test(value),
+]
 
 export const aListOf = ([expected, accepts]: Rule): Rule => [
   `an array, each item ${expected}`,

@@ -35,7 +35,8 @@ export class Partition {
     const sent = this.#send(change, confirm)
     this.#unconfirmed = within(whenEnded(sent), this.#link.timeoutMs)
     this.latest = change
-    await Promise.all([sent, ...this.followers.map(follow => follow(change))])
+    const noted = writePartitionNote(this.#link, change)
+    await Promise.all([sent, noted, ...this.followers.map(follow => follow(change))])
   }
 
   /** Runs `send` so that it cannot give an earlier user's stored answer. */
@@ -94,7 +95,6 @@ export class Partition {
     if (reply?.value) throw new Error('A later call of setPartition has overtaken this one')
     if (reply) return
     if (!link.hasEnded) throw new Error(link.failureReason)
-    writePartitionNote(link.scope, change)
     if (!link.isSwitchedOff) await confirmNoWorker(link.scope, link.downReason, link.timeoutMs)
     confirm()
   }

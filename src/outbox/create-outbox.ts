@@ -16,6 +16,11 @@ export interface OutboxOptions extends DeliveryOptions {
    * @example createOutbox(client, { maxBodyBytes: 2 ** 30 })
    */
   maxBodyBytes?: number
+  /**
+   * The name that the worker gives to `cookiePartition`. With it, users are told apart before that worker first runs.
+   * @example createOutbox(client, { partitionCookie: 'uid' })
+   */
+  partitionCookie?: string
 }
 
 /**
@@ -33,11 +38,12 @@ export function createOutbox(client: Client, options: OutboxOptions = {}): Outbo
     ...deliveryRules,
     idempotencyKey: rules.aBoolean,
     maxBodyBytes: rules.aLimit,
+    partitionCookie: rules.aCookieName,
   })
   if (!globalThis.document || !navigator.locks) return absentOutbox()
   const { idempotencyKey = true, maxBodyBytes = 100 * 2 ** 20 } = options
   const writeSettings = { idempotencyKey, maxBodyBytes, needsJudge: !!options.judge }
-  const outbox = pageOutbox(client, deliverySettings(options), writeSettings)
+  const outbox = pageOutbox(client, deliverySettings(options), writeSettings, options.partitionCookie)
   Object.assign(client.inspect, { outbox })
   return outbox
 }

@@ -21,22 +21,28 @@ export interface PageUser extends OutboxUser {
   cookie: string
 }
 
+interface Parts {
+  store: OutboxStore
+  client: ClientParts
+  scope: Promise<string>
+  partitionCookie: string | undefined
+}
+
 /** Finds out who the user is: from the worker, from this client's own calls, and from what other tabs have noted. */
 export class CurrentUser {
   /** Without a named partition, a page load or a new cookie is all that shows a sign-in. */
   mayHaveSignedInAt = Date.now()
-  readonly #store: OutboxStore
-  readonly #client: ClientParts
+  readonly #parts: Parts
   /** Unset by any sign of a change since its reading began. */
   #last: PageUser | undefined
   #changeCount = 0
   /** What the first reading gave. */
   #openedFor: UserNote | undefined
   #pageAddsCredentials = false
+  #hasWarned = false
 
-  constructor(store: OutboxStore, client: ClientParts) {
-    this.#store = store
-    this.#client = client
+  constructor(parts: Parts) {
+    this.#parts = parts
   }
 
   /**
@@ -44,19 +50,24 @@ export class CurrentUser {
    * @param earlier A reading since which the note on disk cannot have changed.
    */
   async read(earlier?: PageUser): Promise<PageUser> {
-    const { link, partition } = this.#client
+    const { store, scope, client } = this.#parts
+    const { link, partition } = client
     const madeAt = link.now()
     const changeCount = this.#changeCount
     const ownChange = partition.latest
     const cookies = earlier && !earlier.cookieName ? '' : readCookies()
-    const leftByPage = readPartitionNote(link.scope)
-    const [saved, ofWorker] = await Promise.all([earlier ?? this.#store.user(), this.#askWorker()])
+    const [leftByPage, saved, ofWorker] = await Promise.all([
+      scope.then(readPartitionNote),
+      earlier ?? store.user(),
+      this.#askWorker(),
+    ])
+    if (ofWorker?.cookieName) this.#checkCookieName(ofWorker.cookieName)
 
     const changes = [leftByPage, ownChange].filter(change => !!change)
     const changeOf = (note: UserNote) => this.#merge(note, changes, ofWorker, madeAt)
     const note = changeOf(saved)
     // What a full disk refuses is found out again at the next reading.
-    if (JSON.stringify(note) !== JSON.stringify(saved)) await whenEnded(this.#store.changeUser(changeOf))
+    if (JSON.stringify(note) !== JSON.stringify(saved)) await whenEnded(store.changeUser(changeOf))
 
     const cookie = valueOf(note.cookieName, cookies)
     const owner = ownerOf(note.partition, cookie ? await digest(cookie) : null)
@@ -94,7 +105,7 @@ export class CurrentUser {
 
   /** Notes a change that this page's client has made. */
   save({ name, madeAt }: PartitionChange): Promise<void> {
-    return this.#store.changeUser(note => withPartition(note, name, madeAt))
+    return this.#parts.store.changeUser(note => withPartition(note, name, madeAt))
   }
 
   /** It is saved at the next reading. */
@@ -105,13 +116,23 @@ export class CurrentUser {
   #merge(saved: UserNote, changes: PartitionNote[], ofWorker: WorkerUser | undefined, madeAt: number) {
     let note = this.#pageAddsCredentials ? { ...saved, pageAddsCredentials: true } : saved
     for (const change of changes) note = withPartition(note, change.name, change.madeAt)
-    if (!ofWorker) return note
-    const hasChangedSince = precedes(madeAt, ofWorker.setAt)
-    return withWorkerUser(note, hasChangedSince ? { ...ofWorker, confirmedAt: 0 } : ofWorker)
+    if (ofWorker) {
+      const hasChangedSince = precedes(madeAt, ofWorker.setAt)
+      note = withWorkerUser(note, hasChangedSince ? { ...ofWorker, confirmedAt: 0 } : ofWorker)
+    }
+    return { ...note, cookieName: this.#parts.partitionCookie ?? note.cookieName }
+  }
+
+  #checkCookieName(ofWorker: string): void {
+    if (this.#hasWarned || ofWorker === this.#parts.partitionCookie) return
+    this.#hasWarned = true
+    console.warn(
+      `Freshet: give createOutbox { partitionCookie: '${ofWorker}' }, as the worker has that in cookiePartition. Otherwise the outbox cannot tell users apart until the worker has run`,
+    )
   }
 
   async #askWorker(): Promise<WorkerUser | undefined> {
-    const { link } = this.#client
+    const { link } = this.#parts.client
     try {
       const reply = await within(
         link.send(api => api.user()),

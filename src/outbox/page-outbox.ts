@@ -8,9 +8,9 @@ import { endOf, listingOf, type StoredWrite } from '../../common/outbox/stored-w
 import type { OutboxWrite } from '../../common/outbox/types.js'
 import { aString, checkValue } from '../../common/options.js'
 import type { PartitionChange } from '../../common/protocol.js'
-import { markHandled, whenEnded, within } from '../../common/waiting.js'
+import { markHandled, whenEnded } from '../../common/waiting.js'
 import type { Client } from '../client.js'
-import type { Link } from '../link/link.js'
+import { outboxScopeOf } from '../link/outbox-scope.js'
 import { noteKey } from '../link/partition-note.js'
 import { BackgroundSync } from './background-sync.js'
 import { CurrentUser } from './current-user.js'
@@ -25,12 +25,17 @@ import { Turns } from './turns.js'
 const HASTEN_EVERY_MS = 1000
 
 /** Joins the parts of a page's outbox, and starts it. */
-export function pageOutbox(client: Client, settings: DeliverySettings, writeSettings: WriteSettings): Outbox {
+export function pageOutbox(
+  client: Client,
+  settings: DeliverySettings,
+  writeSettings: WriteSettings,
+  partitionCookie: string | undefined,
+): Outbox {
   const { link, partition, subscriptions } = client.parts
-  const scope = scopeOf(link)
+  const scope = outboxScopeOf(link)
   const database = new OutboxDatabase(scope)
   const store = new OutboxStore(database)
-  const currentUser = new CurrentUser(store, client.parts)
+  const currentUser = new CurrentUser({ store, client: client.parts, scope, partitionCookie })
   const listeners = new Listeners(owner => currentUser.is(owner))
   const intake = new Intake({ client: client.parts, settings: writeSettings, store, currentUser, listeners })
   const backgroundSync = new BackgroundSync(link)
@@ -114,6 +119,10 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
     await tryNow()
   }
 
+  async function noticeNote({ key }: StorageEvent): Promise<void> {
+    if (key === noteKey(await scope)) await noticeNewUser()
+  }
+
   async function arrive(): Promise<void> {
     const name = await scope
     channel ??= Object.assign(new BroadcastChannel(outboxName(name)), { onmessage: receive })
@@ -149,7 +158,7 @@ export function pageOutbox(client: Client, settings: DeliverySettings, writeSett
 
   partition.followers.push(followPartition)
   client.on('partitionChanged', () => noticeNewUser().catch(onFault))
-  addEventListener('storage', ({ key }) => key === noteKey(link.scope) && noticeNewUser().catch(onFault))
+  addEventListener('storage', event => noticeNote(event).catch(onFault))
   addEventListener('online', () => tryNow())
   addEventListener('pagehide', leave)
   addEventListener('pageshow', ({ persisted }) => persisted && comeBack())
@@ -216,10 +225,4 @@ function listingAsLeft(write: StoredWrite): OutboxWrite {
 function hastenedIfUnanswered(write: StoredWrite): StoredWrite | undefined {
   const hadNoAnswer = write.state === 'waiting' && write.status === undefined
   if (hadNoAnswer && Date.now() - write.triedAt > HASTEN_EVERY_MS) return hastened(write)
-}
-
-/** The outbox must be found again with or without a worker, so the scope that the app names comes first. */
-async function scopeOf(link: Link): Promise<string> {
-  const registration = link.scope ? undefined : await within(link.registration, link.timeoutMs)
-  return link.scope ?? registration?.scope ?? `${location.origin}/`
 }

@@ -1,4 +1,4 @@
-import { checkValue, type Rule } from '../../common/options.js'
+import { aCookieName, checkValue } from '../../common/options.js'
 import { digest } from '../../common/digest.js'
 
 /** Made by `cookiePartition`. */
@@ -13,11 +13,6 @@ export interface CookiePartition {
 /** @internal `digest` is `null` for an absent cookie. */
 export type CookieReading =
   { isReadable: true; digest: string | null } | { isReadable: false; reason: string }
-
-const aCookieName: Rule = [
-  'the name of a cookie, with no white space, ";" or "="',
-  value => typeof value === 'string' && /^[^\s;=\p{Cc}]+$/u.test(value),
-]
 
 const PROBE_NAME = 'freshet-probe'
 const PROBE_LIFETIME_MS = 60_000

@@ -102,5 +102,6 @@ test('on a server an outbox is empty, refuses writes, and checks its options', a
   await expect(outbox.send('/notes', { method: 'POST' })).rejects.toThrow('works only in a page')
   expect(() => createOutbox({ fetch })).toThrow('the client must be the result of createClient()')
   expect(() => createOutbox(client, { backoffMs: 0 })).toThrow('backoffMs must be a number above zero')
+  expect(() => createOutbox(client, { partitionCookie: 'uid=1' })).toThrow('must be the name of a cookie')
   expect(() => createOutbox(client, { retries: 1 })).toThrow('unknown option "retries"')
 })

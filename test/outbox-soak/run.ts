@@ -21,9 +21,9 @@ export interface SoakOptions {
   users: keyof typeof WAYS
 }
 
-function openOutbox(user: string) {
+function openOutbox(user: string, partitionCookie?: string) {
   self.token = user
-  self.outbox = freshet.createOutbox(client, { backoffMs: 5, maxBackoffMs: 100 })
+  self.outbox = freshet.createOutbox(client, { backoffMs: 5, maxBackoffMs: 100, partitionCookie })
   outbox.on('failed', ({ id }) => outbox.retry(id))
 }
 
@@ -41,7 +41,7 @@ async function countLeft() {
 }
 
 export async function runOutboxSoak(browser: Browser, { writes, seed, hasWorker, users }: SoakOptions) {
-  const { signIn, interceptors, worker: ofUsers } = WAYS[users]
+  const { signIn, interceptors, partitionCookie, worker: ofUsers } = WAYS[users]
   const worker = `{ routes: [{ match: '/notes', strategy: httpCache() }], outbox: syncOutbox({ backoffMs: 5 }), ${ofUsers} }`
   const random = seededRandom(seed)
   const origin = await Origin.create()
@@ -58,7 +58,7 @@ export async function runOutboxSoak(browser: Browser, { writes, seed, hasWorker,
 
   async function openTab(index: number) {
     tabs[index] = await first.newTab()
-    await tabs[index].run(openOutbox, user)
+    await tabs[index].run(openOutbox, user, partitionCookie)
   }
   const someTab = () => Math.floor(random() * tabs.length)
   const notesFor = (tab: number, length = 1 + Math.floor(random() * 12), queues = QUEUES): Note[] =>
@@ -89,7 +89,7 @@ export async function runOutboxSoak(browser: Browser, { writes, seed, hasWorker,
     async reloads() {
       const tab = tabs[someTab()]
       await tab.reload()
-      await tab.run(openOutbox, user)
+      await tab.run(openOutbox, user, partitionCookie)
     },
     'times with no tab': reopenAll,
     /** Such a queue goes in runs. */

@@ -30,6 +30,7 @@ export const WAYS = {
   /** Only the cookie tells whose a write is. */
   cookiePartition: {
     worker: `partition: cookiePartition('uid')`,
+    partitionCookie: 'uid',
     interceptors: SLOW_NOW_AND_THEN,
     signIn: async (user: string) => {
       await client.setPartition('changing')

@@ -1,3 +1,4 @@
+import { workerScript } from '../../support/app/worker-script.js'
 import { describe, expect, networkError, test } from '../../support/fixtures.js'
 import { setCookie } from '../../sw/users/accounts.js'
 import {
@@ -232,6 +233,29 @@ test("a signed-out visitor's write is not sent as the user who signs in", async 
   await become(app, null)
   await flush(app)
   expect(origin.count('/notes')).toBe(2)
+})
+
+test('two apps whose clients name no scope each have their own user', async ({ start, origin }) => {
+  const outer = await start('{}')
+  origin.serve('/__app/sw.js', {
+    headers: { 'content-type': 'text/javascript' },
+    body: await workerScript('{}'),
+  })
+  const unscoped = 'freshet.createClient({ linkTimeoutMs: 30000 })'
+  await outer.run(`async () => (self.client = ${unscoped}).setPartition('alice')`)
+  await openOutbox(outer, NO_BACKOFF)
+  origin.on('/notes', networkError)
+  await send(outer, "Alice's")
+
+  const inner = await outer.newTab()
+  await inner.run(async () => void (await navigator.serviceWorker.register('/__app/sw.js')))
+  await expect
+    .poll(() => inner.run(() => navigator.serviceWorker.controller.scriptURL))
+    .toContain('/__app/sw.js')
+  await inner.run(`async () => (self.client = ${unscoped}).setPartition('bob')`)
+  expect(await inner.run(async () => (await client.registration).scope)).toBe(`${origin.url}/__app/`)
+  await expect.poll(() => outer.run(() => JSON.stringify(localStorage))).toContain('bob')
+  expect(await list(outer)).toHaveLength(1)
 })
 
 test('cookiePartition tells writes apart, even where the worker cannot read the cookie', async ({
