@@ -34,11 +34,11 @@ async function open(worker: string, hasClient: boolean) {
 }
 
 /** Runs in the page, and resolves with the milliseconds that each `send` took. */
-async function sendMany(count: number, body: string) {
+async function sendMany(count: number, body: string, idempotencyKey = true) {
   const times = []
   for (let number = 0; number < count; number++) {
     const start = performance.now()
-    await outbox.send(`/api/notes?${number}`, { method: 'POST', body })
+    await outbox.send(`/api/notes?${number}`, { method: 'POST', body, idempotencyKey })
     times.push(performance.now() - start)
   }
   return times
@@ -72,8 +72,8 @@ async function measureSend(results: Results) {
 }
 
 const drains = {
-  async Freshet({ app, origin }) {
-    await app.run(sendMany, DRAINED, BODY)
+  async Freshet({ app, origin }, hasKeys: boolean) {
+    await app.run(sendMany, DRAINED, BODY, hasKeys)
     origin.on('/api/notes', { status: 201 })
     return app.run(async () => {
       const start = performance.now()
@@ -99,9 +99,10 @@ const drains = {
   },
 }
 
-async function measureDrain(results: Results, name: keyof typeof drains) {
+async function measureDrain(results: Results, name: keyof typeof drains, hasKeys = true) {
   const subject = await open(name === 'Freshet' ? FRESHET : WORKBOX, name === 'Freshet')
-  results.add(`Draining ${DRAINED} writes`, 1, name, await drains[name](subject))
+  const path = `Draining ${DRAINED} writes${hasKeys ? '' : ' with no keys'}`
+  results.add(path, 1, name, await drains[name](subject, hasKeys))
   const delivered = subject.origin.requests.filter(({ status }) => status === 201)
   const isRight = delivered.every(
     ({ url, body }, number) => url === `/api/notes?${number}` && `${body}` === BODY,
@@ -139,6 +140,9 @@ await measureOnline(results)
 for (let round = 0; round < DRAIN_ROUNDS; round++) {
   const names = Object.keys(drains)
   for (const name of round % 2 ? names.reverse() : names) await measureDrain(results, name)
+}
+for (let round = 0; round < ROUNDS; round++) {
+  for (const name of Object.keys(drains)) await measureDrain(results, name, false)
 }
 await measureSend(results)
 await browser.close()

@@ -74,6 +74,25 @@ describe('Next.js, with its server', () => {
     await visitor.goto('/', 'Stock four')
   })
 
+  describe('with the partial prerendering that create-next-app turns on', () => {
+    const streamed = (heading, call) => `import { cookies } from 'next/headers'
+      import { connection } from 'next/server'
+      import { Suspense } from 'react'
+      async function Heading() { const result = await ${call}; return <h1>${heading}</h1> }
+      export default function Page() { return <Suspense><Heading /></Suspense> }`
+    const sources = sourcesWith(() => 'cacheComponents: true, partialPrefetching: true')
+    testServerPages(
+      { ...served, sources },
+      {
+        ...Object.fromEntries(
+          ['news', 'sport', 'unseen'].map(name => [`app/${name}/page.js`, streamed(name, 'connection()')]),
+        ),
+        'app/layout.js': layout('news', 'sport', 'unseen'),
+        'app/account/page.js': streamed(`Hello {result.get('user')?.value ?? 'stranger'}`, 'cookies()'),
+      },
+    )
+  })
+
   describe('built by webpack', () => {
     const DYNAMIC = `export const dynamic = 'force-dynamic'`
     const pages = {

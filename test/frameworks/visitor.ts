@@ -17,8 +17,7 @@ export class Visitor {
 
   /** A call fails while the page is being replaced. */
   expectHeading(text: string) {
-    const heading = () => this.app.run(() => self.isRunning && document.querySelector('h1')?.textContent)
-    return expect.poll(heading).toBe(text)
+    return expect.poll(() => this.app.run(shownHeading)).toBe(text)
   }
 
   async goto(url: string, heading: string): Promise<void> {
@@ -75,6 +74,12 @@ export class Visitor {
       return (await Promise.all(all.flat().map(response => response.text()))).join()
     })
   }
+}
+
+/** Runs in the page. A router may keep the pages that it has left, hidden. */
+function shownHeading() {
+  const shown = Array.from(document.querySelectorAll('h1')).find(heading => heading.checkVisibility())
+  return self.isRunning && shown?.textContent
 }
 
 /** Runs in the page. */
