@@ -24,7 +24,7 @@ const noWorker = noFolder(
 /** The folders of sw/, from the top layer down. Each may import only from layers below its own. */
 const layers = [
   ['entrances', 'workbox'],
-  ['lifecycle', 'server-pages', 'outbox'],
+  ['lifecycle', 'server-pages', 'outbox', 'downloads', 'ranges'],
   ['precache'],
   ['pipeline'],
   ['events', 'users'],
@@ -48,7 +48,7 @@ const noPrivateParts = [
   },
 ]
 const noWiring = {
-  regex: '^(\\.\\./)+(create-worker|create-precache|create-server-pages|create-outbox-sync|index)\\.js$',
+  regex: '^(\\.\\./)+(create-[a-z-]+|index)\\.js$',
   message: 'The files at the top of sw/ join the folders, and no folder imports them.',
 }
 
@@ -90,7 +90,7 @@ export default defineConfig(
   }),
   importsOf(['src/devtools/**'], noWorker, {
     regex:
-      '^(\\.\\./)+(common/|(link|transport|calls|outbox)/|(client|client-cache|client-inspector|partition|subscriptions|updates)\\.js)',
+      '^(\\.\\./)+(common/|(link|transport|calls|outbox|downloads)/|(client|client-cache|client-inspector|partition|subscriptions|updates)\\.js)',
     message: "The panel uses the client's public API and nothing else.",
   }),
   importsOf(['sw/**'], noPage, ...noPrivateParts),

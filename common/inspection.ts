@@ -28,6 +28,11 @@ export interface CacheEntry {
   /** What it counts for in the budget: its body and its metadata. */
   bytes: number
   bodyBytes: number
+  /**
+   * Set on an entry that `storeRanges()` has made of 206 responses: the size of the whole body, and the ranges of it
+   * that are stored, in order. `end` is exclusive. Neighbours are listed apart if they were stored apart.
+   */
+  parts?: { totalBytes: number; ranges: { start: number; end: number }[] }
   /** When it was last received or confirmed, in milliseconds since the epoch. */
   receivedAt: number
   usedAt: number

@@ -1,5 +1,6 @@
 import type { Explanation, RouteInfo, Switches } from '../common/inspection.js'
 import { aBoolean, aDuration, checkOptions } from '../common/options.js'
+import type { Downloads } from './downloads/downloads.js'
 import type { Api } from './link/connection.js'
 import type { Link } from './link/link.js'
 import type { Outbox } from './outbox/outbox.js'
@@ -11,12 +12,14 @@ export interface ClientInspector {
   routes(): Promise<RouteInfo[]>
   /** Which route takes a GET for this URL, and what it would do now. */
   explain(url: string | URL): Promise<Explanation>
-  /** The body of an entry from `client.cache.entries()`, unless it is gone or opaque. */
+  /** The body of an entry from `client.cache.entries()`, unless it is gone, opaque or kept in parts. */
   body(entryId: string): Promise<Blob | undefined>
   /** Replaces this tab's switches. `{}` turns them off, and so does leaving the page. */
   simulate(switches: Switches): Promise<void>
   /** The outbox that was last made of this client, or of one derived from it. */
   readonly outbox?: Outbox
+  /** The same for `createDownloads`. */
+  readonly downloads?: Downloads
 }
 
 export function createInspector(link: Link, partition: Partition): ClientInspector {

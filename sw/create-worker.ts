@@ -1,6 +1,7 @@
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
 import { SWITCHED_OFF } from '../common/protocol.js'
+import type { ServedDownloads } from './create-downloads.js'
 import type { OutboxSync } from './create-outbox-sync.js'
 import type { Precache } from './create-precache.js'
 import type { ServerPages } from './create-server-pages.js'
@@ -65,6 +66,11 @@ export interface WorkerOptions {
    */
   outbox?: OutboxSync
   /**
+   * Saves the files that pages ask for with `createDownloads`, and serves them ahead of any route.
+   * @example createWorker({ downloads: serveDownloads() })
+   */
+  downloads?: ServedDownloads
+  /**
    * Whether a new worker takes over once it is installed, without `client.applyUpdate()`. `false` by default.
    * @example createWorker({ skipWaiting: true })
    */
@@ -102,6 +108,7 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     precache: rules.madeBy('precache()', 'start'),
     pages: rules.madeBy('serverPages()', 'start'),
     outbox: rules.madeBy('syncOutbox()', 'start'),
+    downloads: rules.madeBy('serveDownloads()', 'start'),
     skipWaiting: rules.aBoolean,
   })
   if (options.pages && !options.precache)
@@ -125,15 +132,18 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   options.outbox?.start(services, options.partition)
   if (options.skipWaiting) self.addEventListener('install', takeOver)
   self.addEventListener('message', event => links.receive(event))
+  // By then the rest of the script has added its listeners.
+  const listenLast = () =>
+    queueMicrotask(() => answerFetchEvents(event => fetchEvents.handleUnanswered(event)))
+  // A worker that has only just started needs this to serve a saved file, also if it uses `handle`.
+  if (options.downloads) listenLast()
   return {
     handle: event => fetchEvents.handle(event),
     listen() {
       const mayBorrow = options.navigationPreload ?? !options.networkInterceptors?.length
       preload.start(options.navigationPreload ?? defaultPreload(options, routes), mayBorrow, services.router)
       answerFetchEvents(event => fetchEvents.handle(event))
-      // By then the rest of the script has added its listeners.
-      if (options.precache)
-        queueMicrotask(() => answerFetchEvents(event => fetchEvents.handleUnanswered(event)))
+      if (options.precache && !options.downloads) listenLast()
     },
   }
 }
@@ -180,7 +190,8 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     precache,
   }
   const pages = options.pages?.start(services, options.precache!.version)
-  services.aheadOfRoutes = [endlessBodiesStage(), pages, precache].filter(stage => !!stage)
+  const downloads = options.downloads?.start(services)
+  services.aheadOfRoutes = [endlessBodiesStage(), pages, precache, downloads].filter(stage => !!stage)
   return services
 }
 

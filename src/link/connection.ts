@@ -1,12 +1,13 @@
 import { wrap } from 'comlink'
+import type { DownloadsApi } from '../../common/downloads.js'
 import { NetworkError } from '../../common/errors.js'
 import { ACKNOWLEDGE, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
 import { unlessAborted } from '../../common/waiting.js'
 
+type Methods = WorkerApi & DownloadsApi
+
 export type Api = {
-  [Name in keyof WorkerApi]: (
-    ...args: Parameters<WorkerApi[Name]>
-  ) => Promise<Awaited<ReturnType<WorkerApi[Name]>>>
+  [Name in keyof Methods]: (...args: Parameters<Methods[Name]>) => Promise<Awaited<ReturnType<Methods[Name]>>>
 }
 
 /** A call that is still open after this long takes a lease. Hits end sooner, and so pay nothing. */
@@ -28,7 +29,7 @@ export class Connection {
   constructor(worker: ServiceWorker, onNotice: (notice: string) => void) {
     const { port1, port2 } = new MessageChannel()
     this.#worker = worker
-    this.api = wrap<WorkerApi>(port1)
+    this.api = wrap<Methods>(port1)
     port1.addEventListener('message', ({ data, ports }) => {
       if (data === ACKNOWLEDGE) ports[0]?.postMessage(null)
       else if (typeof data === 'string') onNotice(data)

@@ -1,6 +1,7 @@
 import * as rules from '../../common/options.js'
 import { deliveryRules, deliverySettings } from '../../common/outbox/options.js'
 import type { DeliveryOptions } from '../../common/outbox/types.js'
+import { aClient } from '../a-client.js'
 import type { Client } from '../client.js'
 import type { Outbox } from './outbox.js'
 import { pageOutbox } from './page-outbox.js'
@@ -29,10 +30,6 @@ export interface OutboxOptions extends DeliveryOptions {
  * @example const outbox = createOutbox(client)
  */
 export function createOutbox(client: Client, options: OutboxOptions = {}): Outbox {
-  const aClient: rules.Rule = [
-    'the result of createClient()',
-    value => !!(value as Client | null)?.parts?.link,
-  ]
   rules.checkValue('createOutbox: the client', client, aClient)
   rules.checkOptions('createOutbox', options, {
     ...deliveryRules,

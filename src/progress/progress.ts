@@ -1,10 +1,10 @@
-import type { Progress } from '../../common/call-options.js'
 import { isWrite } from '../../common/http.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { aFunction, checkOptions } from '../../common/options.js'
 import { contextOf } from '../calls/context.js'
 import { watchDownload } from './download.js'
 import { uploader } from './upload.js'
+import { withErrorsLogged } from './with-errors-logged.js'
 
 /**
  * Makes the `onUploadProgress` and `onDownloadProgress` options of a call work.
@@ -38,16 +38,5 @@ export function progress(options = {}): Interceptor {
     const response = await next(request)
     if (!onDownloadProgress) return response
     return watchDownload(response, request.signal, withErrorsLogged(onDownloadProgress))
-  }
-}
-
-/** A listener that throws must not fail the call. */
-function withErrorsLogged(listener: (progress: Progress) => void): (progress: Progress) => void {
-  return progress => {
-    try {
-      listener(progress)
-    } catch (error) {
-      console.error(error)
-    }
   }
 }

@@ -47,8 +47,9 @@ export class FetchEvents {
   /** For the last of all fetch listeners. */
   handleUnanswered(event: FetchEvent): Promise<Response> | undefined {
     const { request } = event
-    const { precache, router } = this.#services
-    if (request.mode === 'navigate' || !precache.wantsUnanswered?.(request)) return
+    const { aheadOfRoutes, router } = this.#services
+    if (request.mode === 'navigate' || !request.url.startsWith('http')) return
+    if (!aheadOfRoutes.some(stage => stage.wantsUnanswered?.(request))) return
     if (hasPassword(request) || hasRawHeader(request) || namesEventStream(request.headers.get('accept')))
       return
     return this.#respond(event, this.#callOf(event, router.find(request)))

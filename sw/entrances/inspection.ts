@@ -26,7 +26,7 @@ export function inspection(
   }
 
   function describe(record: EntryRecord, user: KnownUser): CacheEntry {
-    const { id, partition, route, status, bytes, bodyBytes, receivedAt, usedAt, rank } = record
+    const { id, partition, route, status, bytes, bodyBytes, receivedAt, usedAt, rank, parts } = record
     const strategy = router.routes.find(({ name }) => name === route)?.strategy
     const { ageSeconds, lifetimeSeconds, directives } = assess(strategy ?? {}, factsOf(record), Date.now())
     const isPrivate = directives.has('private') || directives.has('no-store')
@@ -45,6 +45,7 @@ export function inspection(
       url: urlOf(id),
       variant: id.slice(prefixOf(id).length),
       headers: redact(record.headers),
+      ...(parts && { parts: { totalBytes: parts.size, ranges: parts.pieces } }),
       privateWithoutPartition: isPrivate && !user.isToldApart && dependsOnCookies(id),
     }
   }
@@ -94,7 +95,7 @@ export function inspection(
     async body(id) {
       await store.ready()
       const entry = await store.contents.entry(id)
-      if (!entry || entry.body instanceof Response) return
+      if (!entry || entry.body instanceof Response || entry.record.parts) return
       if (!(await users.owns(id))) return
       const type = factsOf(entry.record).headers.get('content-type') ?? ''
       return new Blob([entry.body], { type })

@@ -76,10 +76,12 @@ export class Links {
       work.add(ended)
     }
     const { cancelAll, ...calls } = postedCalls(services, this.#pipeline, clientId, keepAlive)
+    const extension = services.extendLink?.(clientId, keepAlive)
     const close = () => {
       this.#links.delete(id)
       simulation.set(id, clientId, {})
       cancelAll()
+      extension?.close()
       port.close()
     }
     const api: WorkerApi = {
@@ -87,6 +89,7 @@ export class Links {
       ...clientWrites(services, clientId),
       ...commands(services, keepAlive),
       ...inspection(services),
+      ...extension?.api,
       hello: () => this.#holdAliveLock(),
       close,
       listen: type => services.emitter.listen(type),

@@ -117,23 +117,20 @@ export class CachedRead {
     this.#call.waitUntil(finishRefresh(this.#services.emitter, this.#call, stored, fetching))
   }
 
-  #hit({ record, response, body }: Stored, how: Omit<Explanation, 'source'>): Answer {
+  #hit({ record, response, body, cut }: Stored, how: Omit<Explanation, 'source'>): Answer {
     const { store } = this.#services
     store.markUsed(record)
     store.count('hitCount')
     this.#call.trace.report('cacheHit', how.reason)
-    return answerFromStore(this.#call, record, response, body, {
-      ...how,
-      source: 'cache',
-      freshness: response,
-    })
+    const explanation: Explanation = { ...how, source: 'cache', freshness: response }
+    return answerFromStore(this.#call, { record, facts: response, body, cut }, explanation)
   }
 
   /** The network's response or, if that is a 304, the stored one that it confirms. */
   #explainFetched(fetched: Answer, reason: string): Answer {
     const { storing, sharing } = fetched
     const { entry, confirmedBody } = storing ?? {}
-    const { access } = this.#plan
+    const { access, stored } = this.#plan
     const explanation: Explanation = {
       source: confirmedBody ? 'revalidated' : 'network',
       reason: sharing?.hasJoined ? `${reason}; shared a request in flight` : reason,
@@ -145,7 +142,7 @@ export class CachedRead {
     }
     if (!entry || !confirmedBody) return answerFromNetwork(this.#call, fetched, explanation)
     this.#services.store.count('hitCount')
-    return answerFromStore(this.#call, entry.record, entry.facts, confirmedBody, explanation)
+    return answerFromStore(this.#call, { ...entry, body: confirmedBody, cut: stored?.cut }, explanation)
   }
 
   /** The user can change, and a write can invalidate, while the server is being asked. */

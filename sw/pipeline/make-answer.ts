@@ -1,7 +1,7 @@
 import { isWebKit } from '../../common/engine.js'
 import { isWrite, type HeaderList } from '../../common/http.js'
 import type { Bytes, ResponseHead } from '../../common/protocol.js'
-import { headOfRange, selectRange } from '../policy/range.js'
+import { headOfRange, selectRange, type Cut } from '../policy/range.js'
 import type { ResponseFacts } from '../policy/strategy.js'
 import { isNotModified } from '../policy/validators.js'
 import { lengthOf, type Body } from '../store/body.js'
@@ -30,9 +30,7 @@ export function answerWith(
 /** A stored response, or the part of it that the request asks for. */
 export function answerFromStore(
   call: Call,
-  record: ResponseHead,
-  facts: ResponseFacts,
-  body: Body,
+  { record, facts, body, cut }: { record: ResponseHead; facts: ResponseFacts; body: Body; cut?: Cut },
   explanation: Explanation,
 ): Answer {
   if (body instanceof Response)
@@ -45,6 +43,7 @@ export function answerFromStore(
     const headers = head.headers.filter(([name]) => name !== 'content-length' && name !== 'content-encoding')
     return answerWith(call, { ...head, headers, status: 304, statusText: 'Not Modified' }, null, explanation)
   }
+  if (cut) return answerWith(call, headOfRange(head, cut), body, explanation)
   const part = partFor(request, head, facts.headers, body)
   return answerWith(call, part.head, part.body, explanation)
 }
@@ -61,7 +60,7 @@ export function partFor(
   const range = selectRange(request.headers, { status: head.status, headers }, size)
   if (!range) return { head, body }
   const part = range === 'unsatisfiable' ? null : body.slice(range.start, range.end)
-  return { head: headOfRange(head, range, size), body: part }
+  return { head: headOfRange(head, { range, size }), body: part }
 }
 
 /** What the later stages brought from the network, with its explanation. */

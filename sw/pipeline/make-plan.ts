@@ -11,6 +11,7 @@ import type { Call } from './call.js'
 import { meetsIntegrity } from './integrity.js'
 import { keyOf } from './key.js'
 import type { Plan, StoreAccess, Stored } from './plan.js'
+import { rangeKeeperOf } from './range-keeper.js'
 import type { Services } from './services.js'
 import { fits } from './variant.js'
 
@@ -50,31 +51,45 @@ export async function makePlan(services: Services, read: Read): Promise<Plan> {
 }
 
 async function lookUp(
-  { store, generations }: Services,
+  services: Services,
   read: Read,
   { strategy, demands, user }: Pick<StoreAccess, 'strategy' | 'demands' | 'user'>,
 ): Promise<Plan> {
+  const { store, generations } = services
   const generation = generations.current()
   const key = await keyOf(read, user)
   const entries = await store.lookup(key)
   const access = { strategy, demands, user, key, generation }
+  const entry = await newestThatFits(read.request, entries)
+  const partial = entry?.record.parts && entry.record
   const miss = (reason: string): Plan => ({
     access,
+    partial,
     decision: decide(strategy, demands, demands.reload ?? reason),
   })
 
-  const entry = await newestThatFits(read.request, entries)
   if (!entry) return miss(entries.length ? 'no stored variant fits the request' : 'nothing is stored')
   const now = Date.now()
   const refusal = whyUnusable(entry, read, strategy, now)
-  const body = refusal ? undefined : await entry.body()
-  if (!body) return miss(`the stored response is unusable: ${refusal ?? 'its body is gone'}`)
+  if (refusal) return miss(`the stored response is unusable: ${refusal}`)
+  const { body, cut } = await contentOf(services, read, entry)
+  if (!body && partial) return miss('the stored parts do not cover the request')
+  if (!body) return miss('the stored response is unusable: its body is gone')
   const { integrity } = read.request
   if (integrity && !(await meetsIntegrity(body, integrity)))
     return miss('the stored body fails the integrity check')
 
-  const stored = { record: entry.record, response: assess(strategy, entry.facts, now), body }
-  return { access, stored, decision: decideOn(stored, access) }
+  const stored = { record: entry.record, response: assess(strategy, entry.facts, now), body, cut }
+  return { access, stored, partial, decision: decideOn(stored, access) }
+}
+
+async function contentOf(
+  services: Services,
+  { request, route }: Read,
+  entry: Entry,
+): Promise<Partial<Stored>> {
+  if (!entry.record.parts) return { body: await entry.body() }
+  return (await rangeKeeperOf(route)?.read(services, request, entry)) ?? {}
 }
 
 /** RFC 9111 §4: of several that fit, the most recent. */

@@ -1,5 +1,6 @@
 import type { Generation } from '../invalidation/generations.js'
 import type { Demands } from '../policy/decide.js'
+import type { Cut } from '../policy/range.js'
 import type { Decision, StoredResponse, Strategy } from '../policy/strategy.js'
 import type { Body } from '../store/body.js'
 import type { EntryRecord, Key } from '../store/record.js'
@@ -12,6 +13,8 @@ export interface Plan {
   access?: StoreAccess
   /** The stored response that fits the request. */
   stored?: Stored
+  /** The entry that fits the request, if it has only parts of its body. It is `stored` only if they suffice. */
+  partial?: EntryRecord
   /** The store could not be asked. */
   hasStoreFailed?: boolean
 }
@@ -29,4 +32,6 @@ export interface Stored {
   record: EntryRecord
   response: StoredResponse
   body: Body
+  /** Set if `body` is not the whole, but what the request's range asks for. */
+  cut?: Cut
 }

@@ -21,9 +21,9 @@ import { newRecord, type WhenSent } from './new-record.js'
 import type { StoreAccess, Stored } from './plan.js'
 import type { Services } from './services.js'
 
-const FAULT = 'a fault in the cache'
+export const FAULT = 'a fault in the cache'
 
-/** Asks the policy what one response does to the store, and does it. Nothing else puts an entry there. */
+/** Asks the policy what one response does to the store, and does it. Nothing else puts a whole entry there. */
 export class ResponseWriter {
   readonly #services: Services
   readonly #call: Call
@@ -82,7 +82,12 @@ export class ResponseWriter {
     if (!stored || !isPartial(this.#call.request.method, answer.status)) return this.#newRecord(answer)
     const headers = mergeHeaders(stored.headers, new Headers(answer.headers))
     const record = await this.#newRecord({ ...stored, headers: [...headers] })
-    return { ...record, mark: stored.mark, bodyBytes: stored.bodyBytes }
+    return {
+      ...record,
+      mark: stored.mark,
+      bodyBytes: stored.bodyBytes,
+      ...(stored.parts && { parts: stored.parts }),
+    }
   }
 
   #describeForPolicy(candidate: EntryRecord): EffectInput {
@@ -91,7 +96,7 @@ export class ResponseWriter {
     const { strategy } = this.#access
     const stored = this.#stored
     const headers = new Headers(this.#answer.headers)
-    const entryBytes = Math.min(this.#services.maxEntryBytes, route?.maxBytes ?? Infinity)
+    const entryBytes = entryLimitOf(this.#services, this.#call)
     return {
       request,
       isConditional: !!exchange?.isConditional,
@@ -249,10 +254,15 @@ export class ResponseWriter {
   }
 }
 
+/** The most that an entry of the call's route may hold. */
+export function entryLimitOf({ maxEntryBytes }: Services, { route }: Call): number {
+  return Math.min(maxEntryBytes, route?.maxBytes ?? Infinity)
+}
+
 /** Removes the response that the call's lookup found, if it found one. */
 export function removeStored({ store }: Services, { plan, waitUntil }: Call): void {
-  const id = plan?.stored?.record.id
+  const id = (plan?.stored?.record ?? plan?.partial)?.id
   if (!id) return
-  const [keyUrl] = plan.access!.key.urls
+  const [keyUrl] = plan!.access!.key.urls
   waitUntil(whenEnded(store.remove([keyUrl], 'superseded', other => other === id)))
 }

@@ -23,6 +23,14 @@ export interface Services {
   /** The stages of optional features that answer ahead of any route, in order. */
   aheadOfRoutes: StageAheadOfRoutes[]
   precache: PrecacheService
+  /** Set by `serveDownloads()`. `keepAlive` is given whatever the worker should stay alive for. */
+  extendLink?(clientId: string, keepAlive: (work: Promise<unknown>) => void): LinkExtension
+}
+
+/** More methods for one page's link, and what to do when that closes. */
+export interface LinkExtension {
+  api: object
+  close(): void
 }
 
 export interface StageAheadOfRoutes {
@@ -32,12 +40,12 @@ export interface StageAheadOfRoutes {
    * browser, and never enters the pipeline. That must be decided at once, so this may be a guess.
    */
   wants(routed: Routed): boolean
+  /** Like `wants`, for a fetch event that no listener has answered, and so can be taken from none. */
+  wantsUnanswered?(request: Request): boolean
 }
 
 /** What `precache()` brings. A worker without it has one too, for the files of the versions before it. */
 export interface PrecacheService extends StageAheadOfRoutes {
-  /** Like `wants`, for a fetch event that no listener has answered, and so can be taken from none. */
-  wantsUnanswered?(request: Request): boolean
   /** The file at an absolute URL. */
   find?(url: string): Promise<Response | undefined>
   /** The URL of the precached page for a navigation's URL. */

@@ -4,6 +4,12 @@ import type { ResponseHead } from '../../common/protocol.js'
 /** `end` is exclusive. */
 export type ByteRange = { start: number; end: number }
 
+/** What a request's `Range` asks of a body of this size. */
+export interface Cut {
+  range: ByteRange | 'unsatisfiable'
+  size: number
+}
+
 /**
  * The bytes of a stored body that a request asks for (RFC 9110 §14). `undefined` means the whole: there is
  * no range, or one that a server may ignore, such as several at once.
@@ -20,11 +26,7 @@ export function selectRange(
 }
 
 /** The head of the response for a range of a stored body. That body is decoded, and the offsets count its bytes. */
-export function headOfRange(
-  whole: ResponseHead,
-  range: ByteRange | 'unsatisfiable',
-  size: number,
-): ResponseHead {
+export function headOfRange(whole: ResponseHead, { range, size }: Cut): ResponseHead {
   const kept = whole.headers.filter(([name]) => !/^content-(range|length|encoding)$/.test(name))
   const headersFor = (span: string, length: number): HeaderList => [
     ...kept,

@@ -15,6 +15,11 @@ export interface RoutePlugins {
   readonly around: unknown
 }
 
+/** Made by `storeRanges`. What is inside is not part of the API. */
+export interface RouteRanges {
+  readonly read: unknown
+}
+
 export interface RouteOptions {
   /**
    * A path pattern, which is same-origin unless it starts with an origin and ignores the query; a `RegExp`,
@@ -65,6 +70,11 @@ export interface RouteOptions {
   fallbackAfterMs?: number
   /** @example workboxPlugins([new CacheableResponsePlugin({ statuses: [200, 404] })]) */
   plugins?: RoutePlugins
+  /**
+   * Keeps the 206 responses that pass through the route, and answers the ranges that they cover.
+   * @example { match: '/media/*', strategy: httpCache(), ranges: storeRanges() }
+   */
+  ranges?: RouteRanges
   /** This route's own limit, inside the worker's `maxBytes`. */
   maxBytes?: number
   maxEntries?: number
@@ -89,6 +99,7 @@ function checkRoute(owner: string, options: RouteOptions): void {
   const [listOfPatterns, isListOfPatterns] = aListOfPatterns
   const [, isString] = rules.aString
   const [duration, isDuration] = rules.aDuration
+  const [madeByStoreRanges, isMadeByStoreRanges] = rules.madeBy('storeRanges()', 'read')
   const isForWrites = options?.invalidates || options?.writes
   rules.checkOptions(
     owner,
@@ -113,6 +124,10 @@ function checkRoute(owner: string, options: RouteOptions): void {
         value => isDuration(value) && !!options.fallback,
       ],
       plugins: rules.madeBy('workboxPlugins([…])', 'around'),
+      ranges: [
+        `${madeByStoreRanges}, on a route with no plugins or shouldCache, which need whole bodies`,
+        value => isMadeByStoreRanges(value) && !options.plugins && !options.strategy?.shouldCache,
+      ],
       maxBytes: rules.aLimit,
       maxEntries: rules.aLimit,
       maxIdleSeconds: rules.aLimit,

@@ -1,5 +1,6 @@
 import { parseDirectives } from '../../common/directives.js'
 import type { ResponseHead } from '../../common/protocol.js'
+import type { ByteRange } from '../policy/range.js'
 import type { ResponseFacts } from '../policy/strategy.js'
 
 /** What a request's entries are stored under. */
@@ -33,7 +34,21 @@ export interface EntryRecord extends ResponseHead {
   usedAt: number
   /** Entries are evicted from the lowest rank up. */
   rank: number
+  /** Set if the body is kept in pieces, which need not cover it. `bodyBytes` then counts those. */
+  parts?: Parts
 }
+
+export interface Parts {
+  /** That of the whole body. */
+  size: number
+  /** The strong validator under which the first part came, if it had one. */
+  validator?: string
+  pieces: ByteRange[]
+}
+
+/** Whether a record is that of a call which was made after the other one's. */
+export const isLater = (record: EntryRecord, other: EntryRecord): boolean =>
+  record.writer === other.writer && record.order > other.order
 
 /** A serialised HTTP URL has no space in it. */
 export const urlOf = (id: string): string => id.slice(0, id.indexOf(' '))
@@ -75,8 +90,9 @@ export function isRecord(value: unknown): value is EntryRecord {
     const { status, statusText, headers, vary, mark, route, sentAt, receivedAt, usedAt, rank, bytes } = record
     // This throws on whatever could not be served.
     new Response(null, { status: status || 200, statusText, headers })
+    const offsets = record.parts?.pieces.flatMap(({ start, end }) => [start, end]) ?? []
     return (
-      [status, sentAt, receivedAt, usedAt, rank].every(Number.isFinite) &&
+      [status, sentAt, receivedAt, usedAt, rank, ...offsets].every(Number.isFinite) &&
       [mark, route, ...vary.map(([name]) => name)].every(text => typeof text === 'string') &&
       bytes === sizeOf(record)
     )

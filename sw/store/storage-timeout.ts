@@ -5,6 +5,11 @@ export const STORAGE_TIMEOUT_MS = 2000
 /** How long storage is given where there is nothing else to try. */
 export const LAST_RESORT_TIMEOUT_MS = 8000
 
+/** Some engines copy a whole body to make a `Blob` of it, so a large one is given longer. */
+const SLOWEST_BYTES_PER_MS = 10_000
+
+export const bodyTimeoutMs = (bytes: number): number => STORAGE_TIMEOUT_MS + bytes / SLOWEST_BYTES_PER_MS
+
 export const storageTimeoutError = (): Error =>
   new DOMException('Storage did not answer in time', 'TimeoutError')
 

@@ -41,6 +41,8 @@ export interface Store {
 
 /** What is on disk, of every user. Reading it counts as no use of an entry. */
 export interface StoreContents {
+  /** The cache that has the pieces of partial entries. */
+  cacheName: string
   ids(): Promise<string[]>
   /** The sound ones of the next `count` records by id, and the id to go on after if there may be more. */
   records(afterId: string, count: number): Promise<{ records: EntryRecord[]; next?: string }>

@@ -27,6 +27,8 @@ const REMEMBERED_CHANGES = 256
 
 /** Whose data this is. Nothing else reads, changes or saves the partition. */
 export class Users {
+  /** Deletes what is kept outside the store, and whose id has the form of an entry's. */
+  eraseElsewhere: ((erases: Erasure) => Promise<void>) | undefined
   readonly #timeout = new StorageTimeout()
   readonly #store: Store
   readonly #generations: Generations
@@ -132,6 +134,8 @@ export class Users {
     for (const change of this.#queue.splice(0)) this.#apply(change)
     if (cookie?.isReadable) this.#noteCookie(cookie, startedAt)
     if (this.#isUnsaved) {
+      // This goes first, as a page that repeats its call after the worker's death erases nothing once that is saved.
+      if (this.#erasures.length) await this.eraseElsewhere?.(this.#anyErasure())
       await this.#store.saveState()
       this.#isUnsaved = false
       this.#erasures = []
@@ -197,7 +201,11 @@ export class Users {
     if (isNews) this.#become(found, 'another worker has changed the partition')
     Object.assign(transaction.state, this.#current.saved)
 
+    if (this.#erasures.length) await transaction.deleteWhere(this.#anyErasure())
+  }
+
+  #anyErasure(): Erasure {
     const erasures = [...this.#erasures]
-    if (erasures.length) await transaction.deleteWhere(id => erasures.some(erases => erases(id)))
+    return id => erasures.some(erases => erases(id))
   }
 }

@@ -1,7 +1,7 @@
 import type { EvictionCause } from '../../../common/events.js'
 import { MAX_VARIANTS } from '../../policy/vary.js'
-import { INVALIDATED, type NewEntry } from '../entry.js'
-import type { EntryRecord } from '../record.js'
+import { INVALIDATED, OVERTAKEN, type EntryChange, type NewEntry } from '../entry.js'
+import { isLater, type EntryRecord } from '../record.js'
 import type { Target } from '../target.js'
 import { startingWith } from './id-ranges.js'
 import type { Transaction } from './transaction.js'
@@ -79,26 +79,35 @@ export class Batch {
     const { written, removed } = transaction
     const found = await Promise.all(this.#puts.map(({ record }) => transaction.get(record.id)))
     for (const [index, entry] of this.#puts.entries()) {
-      const { key, record, body, replaces } = entry
+      const { key, record, replaces } = entry
       const onDisk = removed.has(record.id) ? undefined : found[index]
       const earlierInBatch = written.get(record.id)
       const existing = earlierInBatch?.record ?? onDisk
-      const refusal = whyTooLate(entry, existing)
-      this.#refusals.set(entry, refusal)
-      if (refusal) continue
+      const change = changeFor(entry, existing)
+      const isRefused = typeof change === 'string'
+      this.#refusals.set(entry, isRefused ? change : undefined)
+      if (isRefused) continue
       if (replaces && replaces !== record.id) await transaction.removeIds([replaces], 'superseded')
       const isNewVariant = !existing && record.vary.length > 0
       if (isNewVariant) await makeRoomForVariant(transaction, key.prefix)
-      transaction.put(record, existing)
-      written.set(record.id, { record, body: body ?? earlierInBatch?.body })
+      transaction.put(change.record, existing)
+      written.set(record.id, combine(earlierInBatch, change))
     }
   }
 }
 
-/** What may have gone wrong for a response between the decision to store it and this transaction. */
-function whyTooLate(entry: NewEntry, existing: EntryRecord | undefined): string | undefined {
+/** What to write, or what has gone wrong for a response between the decision to store it and this transaction. */
+function changeFor(entry: NewEntry, existing: EntryRecord | undefined): EntryChange | string {
   if (entry.isOutdated()) return INVALIDATED
-  if (isOvertaken(entry, existing)) return 'a later response took its place'
+  if (entry.join) return entry.join(existing)
+  return isOvertaken(entry, existing) ? OVERTAKEN : entry
+}
+
+/** A change without a body adds to the one before it, which is not on disk yet either. */
+function combine(earlier: EntryChange | undefined, change: EntryChange): EntryChange {
+  if (!earlier || change.body) return change
+  const pieces = [earlier, change].flatMap(each => each.pieces ?? [])
+  return { record: change.record, body: earlier.body, pieces }
 }
 
 /** Evicts a key's least recently used variants, if it has all that it may. */
@@ -109,7 +118,7 @@ async function makeRoomForVariant(transaction: Transaction, prefix: string): Pro
 }
 
 function isOvertaken({ record, body }: NewEntry, existing: EntryRecord | undefined): boolean {
-  // A renewal needs the very body that the server confirmed.
-  if (!body) return existing?.mark !== record.mark
-  return existing?.writer === record.writer && existing.order > record.order
+  // A renewal needs the very body that the server confirmed, and must not forget pieces that have come since.
+  if (!body) return existing?.mark !== record.mark || existing.bodyBytes !== record.bodyBytes
+  return !!existing && isLater(existing, record)
 }

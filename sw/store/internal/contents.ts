@@ -6,6 +6,8 @@ import { after, startingWith } from './id-ranges.js'
 
 export function contentsOf(disk: Disk): StoreContents {
   return {
+    cacheName: disk.bodies.cacheName,
+
     ids: () => disk.use(database => database.getAllKeys('entries', startingWith(''))),
 
     async records(afterId, count) {

@@ -1,6 +1,7 @@
 import type { EvictionCause } from '../../../common/events.js'
 import { nameOf } from '../../../common/names.js'
 import { markHandled, whenEnded } from '../../../common/waiting.js'
+import { isQuotaError } from '../quota.js'
 import type { EntryRecord } from '../record.js'
 import { totalOf, type State } from '../state.js'
 import { Bodies } from './bodies.js'
@@ -22,8 +23,6 @@ export interface DiskObserver {
 type Work = (transaction: Transaction) => Promise<unknown>
 
 const MAX_EVICTIONS_FOR_QUOTA = 1000
-
-const isQuotaError = (error: unknown) => (error as Error | undefined)?.name === 'QuotaExceededError'
 
 /** For an attempt to recover from a fault that has been reported. If it fails too, that says nothing new. */
 const tryToRecover = (recovery: Promise<unknown>) => whenEnded(recovery)
@@ -153,16 +152,22 @@ export class Disk {
   }
 
   /** Reports what fails, and resolves with those errors by id. */
-  async #writeBodies(ids: string[], { written }: Transaction): Promise<Map<string, unknown>> {
+  async #writeBodies(ids: string[], { written, dropped }: Transaction): Promise<Map<string, unknown>> {
     const failures = new Map<string, unknown>()
-    const isRenewal = (id: string) => written.has(id) && !written.get(id)!.body
+    const isRenewal = (id: string) => {
+      const change = written.get(id)
+      return !!change && !change.body && !change.pieces?.length
+    }
     const opening = this.bodies.open()
     markHandled(opening)
     const writeOne = async (id: string) => {
       try {
         const bodyWriter = await opening
-        const { record, body } = written.get(id) ?? {}
-        if (record) await bodyWriter.put(record, body!)
+        for (const record of dropped) {
+          if (record.id === id) await bodyWriter.deletePieces(record)
+        }
+        const change = written.get(id)
+        if (change) await bodyWriter.put(change)
         else await bodyWriter.delete(id)
       } catch (error) {
         this.#observer.onFault(error, id)

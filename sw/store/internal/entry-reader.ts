@@ -2,7 +2,7 @@ import { markHandled } from '../../../common/waiting.js'
 import type { Body } from '../body.js'
 import type { Entry } from '../entry.js'
 import { factsOf, isRecord, prefixOf, type EntryRecord } from '../record.js'
-import { STORAGE_TIMEOUT_MS, type StorageTimeout } from '../storage-timeout.js'
+import { bodyTimeoutMs, type StorageTimeout } from '../storage-timeout.js'
 import { removeIfDamaged } from './audit.js'
 import { bodyOf, type FoundBody } from './bodies.js'
 import { damageError } from './database.js'
@@ -11,9 +11,6 @@ import { MemoryTier } from './memory-tier.js'
 import { RecordReader } from './record-reader.js'
 
 type FindBody = () => Promise<FoundBody | undefined>
-
-/** Some engines copy a whole body to make a `Blob` of it, so a large one is given longer. */
-const SLOWEST_BYTES_PER_MS = 10_000
 
 /** Reads entries, from memory or from the disk. One that turns out damaged is a miss, and is removed. */
 export class EntryReader {
@@ -69,11 +66,10 @@ export class EntryReader {
   }
 
   async #readBody(record: EntryRecord, findBody: FindBody): Promise<Body | undefined> {
-    const timeoutMs = STORAGE_TIMEOUT_MS + record.bodyBytes / SLOWEST_BYTES_PER_MS
     let body: Body | undefined
     try {
       const reading = findBody().then(found => bodyOf(found, record))
-      body = await this.#timeout.wait(reading, timeoutMs)
+      body = await this.#timeout.wait(reading, bodyTimeoutMs(record.bodyBytes))
       if (!body) void this.#repair(record.id)
       return body
     } finally {

@@ -1,8 +1,8 @@
 import type { IDBPTransaction } from 'idb'
 import type { EvictionCause } from '../../../common/events.js'
 import { markHandled } from '../../../common/waiting.js'
-import type { Body } from '../body.js'
 import { isIdle, type Budget } from '../budget.js'
+import type { EntryChange } from '../entry.js'
 import { isRecord, urlOf, type EntryRecord } from '../record.js'
 import { totalOf, type State, type StateTransaction, type Usage } from '../state.js'
 import { covers, EVERYTHING, type Target } from '../target.js'
@@ -31,7 +31,9 @@ export class Transaction implements StateTransaction {
   /** The entries whose body must go once the transaction is done. */
   readonly removed = new Map<string, { record?: EntryRecord; cause?: EvictionCause }>()
   /** The entries that were stored or renewed, with the body to write once the transaction is done. */
-  readonly written = new Map<string, { record: EntryRecord; body?: Body }>()
+  readonly written = new Map<string, EntryChange>()
+  /** The records with parts that were removed or replaced. Their pieces must go too. */
+  readonly dropped: EntryRecord[] = []
   /** The totals may be wrong. */
   foundDamage = false
 
@@ -47,6 +49,7 @@ export class Transaction implements StateTransaction {
   /** Writes a record as the most recently used. */
   put(record: EntryRecord, replaced: EntryRecord | undefined): void {
     if (replaced) this.#addUsage(replaced, -1)
+    if (replaced?.parts && replaced.mark !== record.mark) this.dropped.push(replaced)
     this.#addUsage(record, 1)
     this.removed.delete(record.id)
     this.state.rank++
@@ -118,6 +121,7 @@ export class Transaction implements StateTransaction {
   #remove(id: string, found: unknown, cause?: EvictionCause): void {
     const record = this.#unlessDamaged(found)
     if (record) this.#addUsage(record, -1)
+    if (record?.parts) this.dropped.push(record)
     this.written.delete(id)
     this.removed.set(id, { record, cause })
     markHandled(this.entries.delete(id))

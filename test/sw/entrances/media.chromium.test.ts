@@ -1,20 +1,8 @@
 import { expect, test } from '../../support/fixtures.js'
+import { wavFile } from '../../support/media.js'
 import { everything } from '../../support/scenes.js'
 
-// The other engines need the system's codecs for audio, and their drivers do not report downloads.
-
-/** Ten minutes of silence, which is too long to be buffered whole. */
-function wavFile() {
-  const rate = 44_100
-  const file = Buffer.alloc(44 + 600 * rate, 128)
-  file.write('RIFF....WAVEfmt ')
-  file.writeUInt32LE(file.length - 8, 4)
-  for (const [index, value] of [16, 0x10001, rate, rate, 0x80001].entries())
-    file.writeUInt32LE(value, 16 + 4 * index)
-  file.write('data', 36)
-  file.writeUInt32LE(file.length - 44, 40)
-  return file
-}
+// The other engines' drivers do not report downloads.
 
 test.for(['a route', 'no route', 'another origin'])(
   'audio that redirects to %s can be sought',

@@ -1,0 +1,138 @@
+import type { Download, DownloadsApi, NetworkFailure } from '../../common/downloads.js'
+import { NetworkError } from '../../common/errors.js'
+import type { LinkExtension, Services } from '../pipeline/services.js'
+import { USER_CHANGED, type KnownUser } from '../users/user.js'
+import { idOf, progressOf, type DownloadRecord, type FileRecord } from './database.js'
+import type { DownloadStore } from './download-store.js'
+import { Save, totalProgress } from './save.js'
+import { Transfers, userChanged } from './transfers.js'
+
+const removed = () => new DOMException('The download was removed', 'AbortError')
+
+/** What pages ask of downloads: to save, list and remove them. */
+export class Saves {
+  readonly #services: Services
+  readonly #store: DownloadStore
+  readonly #transfers: Transfers
+  readonly #byId = new Map<string, Save>()
+
+  constructor(services: Services, store: DownloadStore) {
+    this.#services = services
+    this.#store = store
+    this.#transfers = new Transfers(services, store)
+  }
+
+  /** The methods for one page's link. */
+  forLink(clientId: string, keepAlive: (work: Promise<unknown>) => void): LinkExtension {
+    const ownIds = new Set<string>()
+    const saveOf = (id: string) => this.#byId.get(id)!
+    const kept = <T>(work: Promise<T>) => {
+      keepAlive(work)
+      return work
+    }
+    const endSave = async (id: string) => {
+      ownIds.delete(id)
+      await this.#byId.get(id)?.end()
+      this.#byId.delete(id)
+    }
+    const api: DownloadsApi = {
+      beginSave: (id, name, urls, madeAt) => {
+        const save = new Save(name, clientId, this.#transfers)
+        ownIds.add(id)
+        this.#byId.set(id, save)
+        keepAlive(save.ended)
+        return this.#begin(save, urls, madeAt)
+      },
+      expectSizes: (id, sizes) => saveOf(id).expectSizes(sizes),
+      beginFile: (id, url, call) => saveOf(id).beginFile(url, call).catch(asFailure),
+      awaitFile: (id, url) =>
+        saveOf(id)
+          .awaitFile(url)
+          .then(() => undefined, asFailure),
+      saveProgress: id => saveOf(id).progress(),
+      endSave,
+      listDownloads: () => kept(this.#list()),
+      removeDownload: (name, madeAt) => kept(this.#remove(name, madeAt)),
+    }
+    const close = () => {
+      for (const id of ownIds) void endSave(id)
+    }
+    return { api, close }
+  }
+
+  /** Deletes the downloads of each user whose entries the test picks by their ids. */
+  async erase(isToGo: (id: string) => boolean): Promise<void> {
+    const isOwnerToGo = (owner: string) => isToGo(idOf([owner, '']))
+    for (const save of this.#byId.values()) {
+      if (save.user && isOwnerToGo(save.user.label)) void save.end(userChanged())
+    }
+    await this.#store.erase(isOwnerToGo)
+  }
+
+  async #begin(save: Save, urls: string[], madeAt: number): Promise<string[]> {
+    const { name } = save
+    await this.#endSavesOfClosedTabs()
+    const user = await this.#identify(madeAt)
+    save.user = user
+    // With no wait in between, so that an erasure of this user takes its turn after this.
+    const files = await this.#store.begin({ owner: user.label, name, urls })
+    return save.begin(files)
+  }
+
+  async #list(): Promise<Download[]> {
+    const { users } = this.#services
+    await this.#endSavesOfClosedTabs()
+    const user = await users.identify()
+    if (!user.isKnown && user.fault) throw user.fault as Error
+    if (!user.isKnown) return []
+    const [downloads, files] = await this.#store.list(user.label)
+    if (!(await users.isCurrent(user))) return this.#list()
+    const byUrl = new Map(files.map(file => [file.url, file]))
+    return downloads.map(download => this.#describe(download, byUrl))
+  }
+
+  #describe({ owner, name, urls }: DownloadRecord, byUrl: Map<string, FileRecord>): Download {
+    const progressAt = (url: string) => {
+      const file = byUrl.get(url)
+      const stored = file ? progressOf(file) : { loadedBytes: 0, totalBytes: undefined }
+      return file?.isWhole ? stored : (this.#transfers.find([owner, url])?.progress ?? stored)
+    }
+    const { loadedBytes: bytes, totalBytes } = totalProgress(urls.map(progressAt))
+    const isComplete = urls.every(url => byUrl.get(url)?.isWhole)
+    const stateIfNotComplete = this.#savesOf(owner, name).length ? 'saving' : 'incomplete'
+    return { name, state: isComplete ? 'complete' : stateIfNotComplete, bytes, totalBytes, urls }
+  }
+
+  async #remove(name: string, madeAt: number): Promise<boolean> {
+    const { label } = await this.#identify(madeAt)
+    for (const save of this.#savesOf(label, name)) void save.end(removed())
+    return this.#store.remove(label, name)
+  }
+
+  #savesOf(owner: string, name: string): Save[] {
+    return [...this.#byId.values()].filter(
+      save => save.isRunning && save.user?.label === owner && save.name === name,
+    )
+  }
+
+  /** A tab that crashes says no goodbye, and its transfer may have died with it. */
+  async #endSavesOfClosedTabs(): Promise<void> {
+    const clients = await self.clients.matchAll({ includeUncontrolled: true, type: 'all' })
+    const open = new Set(clients.map(({ id }) => id))
+    await Promise.all(
+      [...this.#byId.values()].filter(save => !open.has(save.clientId)).map(save => save.end()),
+    )
+  }
+
+  async #identify(madeAt: number): Promise<KnownUser> {
+    const user = await this.#services.users.identify(madeAt)
+    if (user.isKnown) return user
+    if (user.reason === USER_CHANGED) throw userChanged()
+    throw new Error(`Downloads belong to a user, and ${user.reason}`)
+  }
+}
+
+function asFailure(error: unknown): NetworkFailure {
+  if (error instanceof NetworkError) return { networkError: error.message }
+  throw error
+}

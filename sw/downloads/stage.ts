@@ -1,0 +1,155 @@
+import { isChromium, isWebKit } from '../../common/engine.js'
+import type { HeaderList } from '../../common/http.js'
+import type { ResponseHead } from '../../common/protocol.js'
+import { markHandled, whenEnded } from '../../common/waiting.js'
+import { isUnreachable } from '../network/refusal.js'
+import type { Answer, AnswerBody } from '../pipeline/answer.js'
+import type { Call, NextStage, Stage } from '../pipeline/call.js'
+import { meetsIntegrity } from '../pipeline/integrity.js'
+import { answerWith } from '../pipeline/make-answer.js'
+import type { Services, StageAheadOfRoutes } from '../pipeline/services.js'
+import { demandsOf } from '../policy/decide.js'
+import { headOfRange, selectRange, type ByteRange } from '../policy/range.js'
+import { browserAccepts } from '../policy/usable.js'
+import { extensionOf, isPageUrl } from '../precache/urls.js'
+import type { Routed } from '../routing/router.js'
+import { PIECE_BYTES } from '../store/piece-cutter.js'
+import { hasAllPieces, MissingPiece, readPieces, streamPieces } from '../store/read-pieces.js'
+import { bodyTimeoutMs, StorageTimeout } from '../store/storage-timeout.js'
+import type { FileRecord, FileVersion } from './database.js'
+import type { DownloadStore } from './download-store.js'
+import { tokenOf } from './token.js'
+
+/** A player that asks for all the rest gets this much, and asks again. So it starts as soon in a file of any size. */
+const PLAYER_BYTES = 2 * PIECE_BYTES
+/** Firefox and WebKit copy a piece to make a `Blob` of it, so they stream more than this. */
+const MAX_COPIED_BYTES = 4 * PIECE_BYTES
+
+const isPlayer = ({ destination }: Request) => destination === 'audio' || destination === 'video'
+const isRead = ({ method }: Request) => method === 'GET' || method === 'HEAD'
+
+/** Answers with the current user's whole files, ahead of any route. */
+export class DownloadsStage implements StageAheadOfRoutes {
+  readonly #services: Services
+  readonly #store: DownloadStore
+  readonly #timeout = new StorageTimeout()
+
+  constructor(services: Services, store: DownloadStore) {
+    this.#services = services
+    this.#store = store
+  }
+
+  /** Until the URLs have been read, it takes only a navigation to what seems to be a file. */
+  wants({ request, url }: Routed): boolean {
+    const { urls } = this.#store
+    if (urls) return urls.has(url.href)
+    markHandled(this.#store.loadUrls())
+    return request.mode === 'navigate' && !!extensionOf(url.href) && !isPageUrl(url.href)
+  }
+
+  /** Until then, any read may be for a saved file. */
+  wantsUnanswered(request: Request): boolean {
+    return !this.#store.urls && isRead(request)
+  }
+
+  readonly stage: Stage = (call, next) => {
+    const mayBeSaved = isRead(call.request) && this.#store.urls?.has(call.url.href) !== false
+    return mayBeSaved ? this.#answer(call, next) : next(call)
+  }
+
+  async #answer(call: Call, next: NextStage): Promise<Answer> {
+    const { bypass, reload, mode, directives } = demandsOf(call.cacheMode, call.request.headers)
+    if (bypass ?? reload) return next(call)
+    const mustAskServer = mode === 'no-cache' || directives.has('no-cache')
+    if (!mustAskServer) return (await this.#tryToServe(call, 'downloaded')) ?? next(call)
+    try {
+      return await next(call)
+    } catch (error) {
+      const saved = isUnreachable(error) && (await this.#tryToServe(call, 'the network failed; downloaded'))
+      if (!saved) throw error
+      return saved
+    }
+  }
+
+  /** A fault leaves the request to the network. */
+  async #tryToServe(call: Call, reason: string): Promise<Answer | undefined> {
+    try {
+      const file = await this.#timeout.wait(this.#find(call))
+      return file && (await this.#serve(call, file, reason))
+    } catch (error) {
+      call.trace.fault(error)
+    }
+  }
+
+  async #find({ request, url, user: identify }: Call): Promise<FileRecord | undefined> {
+    const urls = this.#store.urls ?? (await this.#store.loadUrls())
+    if (!urls.has(url.href)) return
+    const user = await identify()
+    if (!user.isKnown) return
+    const file = await this.#store.file([user.label, url.href])
+    if (!file?.isWhole) return
+    const { token } = file.version!
+    if (token && token !== (await tokenOf(user, request.headers))) return
+    const whole = headOfWhole(request, file.version!)
+    return browserAccepts(request, whole, new Headers(whole.headers)) ? file : undefined
+  }
+
+  async #serve(call: Call, file: FileRecord, reason: string): Promise<Answer | undefined> {
+    const { request, trace } = call
+    const { size = 0, receivedAt } = file.version!
+    const whole = headOfWhole(request, file.version!)
+    const range = rangeFor(request, whole, size)
+    const hasBody = request.method === 'GET' && range !== 'unsatisfiable'
+    const body = hasBody ? await this.#read(call, file, range ?? { start: 0, end: size }) : null
+    if (request.integrity && !(body instanceof Blob && (await meetsIntegrity(body, request.integrity))))
+      return
+
+    const { users } = this.#services
+    const user = await call.user()
+    const isSameUser = users.seemsCurrent(user) || (await users.isCurrent(user))
+    if (!isSameUser) return
+    trace.start()
+    trace.report('cacheHit', reason)
+    const ageSeconds = Math.max(Date.now() - receivedAt, 0) / 1000
+    const freshness = { ageSeconds, lifetimeSeconds: Infinity, basis: reason }
+    const head = range ? headOfRange(whole, { range, size }) : whole
+    return answerWith(call, head, body, { source: 'cache', reason, freshness })
+  }
+
+  async #read(call: Call, file: FileRecord, range: ByteRange): Promise<AnswerBody> {
+    const { name } = this.#store
+    const bytes = range.end - range.start
+    const asBlob = isChromium() || bytes <= MAX_COPIED_BYTES || !!call.request.integrity
+    try {
+      if (asBlob) return await this.#timeout.wait(readPieces(name, file, range), bodyTimeoutMs(bytes))
+      const isSound = await this.#timeout.wait(hasAllPieces(name, file), bodyTimeoutMs(bytes))
+      if (!isSound) throw new MissingPiece()
+    } catch (error) {
+      // This fails, as it should, if the piece is missing because the file has just been removed.
+      if (error instanceof MissingPiece) call.waitUntil(whenEnded(this.#store.restart(file)))
+      throw error
+    }
+    const { stream, ended } = streamPieces(name, file, range)
+    call.waitUntil(ended)
+    return stream
+  }
+}
+
+/** The stored body is decoded. A player refuses ranges that seem to have two sources, so it is shown no redirect. */
+function headOfWhole(request: Request, { head, size }: FileVersion): ResponseHead {
+  const kept = head.headers.filter(
+    ([name]) => !/^(content-(length|encoding|range)|accept-ranges)$/.test(name),
+  )
+  const headers: HeaderList = [...kept, ['content-length', `${size}`], ['accept-ranges', 'bytes']]
+  const hidesRedirect = isPlayer(request) || request.headers.has('range')
+  return { ...head, headers, finalUrl: hidesRedirect ? undefined : head.finalUrl }
+}
+
+function rangeFor(request: Request, { status, headers }: ResponseHead, size: number) {
+  if (request.method !== 'GET') return
+  const range = selectRange(request.headers, { status, headers: new Headers(headers) }, size)
+  // WebKit's player is not known to ask again.
+  const isForPlayer = isPlayer(request) && !!request.headers.get('range')?.endsWith('-') && !isWebKit()
+  if (typeof range !== 'object' || !isForPlayer) return range
+  return { start: range.start, end: Math.min(range.end, range.start + PLAYER_BYTES) }
+}

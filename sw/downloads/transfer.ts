@@ -1,0 +1,288 @@
+import type { Progress } from '../../common/call-options.js'
+import type { FileResponse } from '../../common/downloads.js'
+import { isChromium } from '../../common/engine.js'
+import { NetworkError } from '../../common/errors.js'
+import type { Bytes, PostedCall } from '../../common/protocol.js'
+import { markHandled } from '../../common/waiting.js'
+import type { Network } from '../network/network.js'
+import { isSameBody } from '../pipeline/same-body.js'
+import { bytesIn, type ContentRange } from '../policy/parts.js'
+import { PieceCutter } from '../store/piece-cutter.js'
+import type { NewPiece } from '../store/pieces.js'
+import { readPieces } from '../store/read-pieces.js'
+import { progressOf, type FileKey, type FileRecord } from './database.js'
+import type { DownloadStore } from './download-store.js'
+import { FileRequests, type FileExchange } from './file-requests.js'
+import { whyNotTheFile } from './impostors.js'
+import {
+  continuationOf,
+  isWholeFile,
+  resumptionOf,
+  showsLongerFile,
+  versionOf,
+  type Resumption,
+} from './resuming.js'
+
+/** Of the body of a refusal, the page is given about this much. */
+const MAX_REFUSAL_BYTES = 64 * 1024
+
+type Step = 'go on' | 'start again' | 'done'
+
+/** The answer to a request for the rest. */
+interface Rest {
+  exchange: FileExchange
+  /** Set if its head continues the file. `lead` is the start of its body, with what must repeat the stored bytes. */
+  continuation?: { range: ContentRange; lead: Blob }
+}
+
+export interface TransferOptions {
+  store: DownloadStore
+  network: Network
+  key: FileKey
+  call: PostedCall
+  /** See `FileVersion`. */
+  token: string | undefined
+  /** The file's transfer before this one. It never rejects. */
+  after: Promise<unknown> | undefined
+  /** Rejects if the user has changed. */
+  checkUser(): Promise<void>
+  /** Rejects if the quota lacks room for the transfers under way. */
+  checkRoom(): Promise<void>
+  pieceBytes(): number
+}
+
+/** Brings one file from the server to the disk, from where the last transfer stopped if that is safe. */
+export class Transfer {
+  readonly response: Promise<FileResponse>
+  /** Resolves when the file is whole, or the server has refused it. */
+  readonly done: Promise<void>
+  /** Absent until the record has been read. It counts what is not on disk yet, too. */
+  progress: Progress | undefined
+  readonly token: string | undefined
+  readonly #options: TransferOptions
+  readonly #controller = new AbortController()
+  readonly #requests: FileRequests
+  #file!: FileRecord
+  #announce!: (response: FileResponse) => void
+  #isRefused = false
+
+  constructor(options: TransferOptions) {
+    this.#options = options
+    this.token = options.token
+    this.#requests = new FileRequests(options.network, options.call, this.#controller.signal)
+    const announced = new Promise<FileResponse>(resolve => {
+      this.#announce = resolve
+    })
+    this.done = this.#run()
+    this.response = Promise.race([announced, this.done.then(() => announced)])
+    markHandled(this.response)
+  }
+
+  /** Whether one more save could get the file from it. */
+  get isJoinable(): boolean {
+    return !this.#controller.signal.aborted && !this.#isRefused
+  }
+
+  abort(reason: unknown): void {
+    this.#controller.abort(reason)
+  }
+
+  async #run(): Promise<void> {
+    const { store, key, after } = this.#options
+    await after
+    const file = await store.file(key)
+    if (!file) throw new DOMException('The download was removed', 'AbortError')
+    this.#setFile(file)
+    try {
+      const isSaved = file.isWhole && file.version!.token === this.token
+      if (isSaved) this.#announce(file.version!.head)
+      else await this.#fetchFile()
+    } finally {
+      this.#requests.close()
+    }
+  }
+
+  async #fetchFile(): Promise<void> {
+    let step: Step = 'go on'
+    // A server may send less than it was asked for.
+    while (step === 'go on') {
+      const resumption = resumptionOf(this.#file, this.token)
+      step = resumption ? await this.#resume(resumption) : 'start again'
+    }
+    if (step === 'done') return
+    const exchange = await this.#send()
+    return isWholeFile(exchange.head, undefined) ? this.#receiveWhole(exchange) : this.#refuse(exchange)
+  }
+
+  async #resume(resumption: Resumption): Promise<Step> {
+    const isCrossOrigin = resumption.version.head.type === 'cors'
+    const rest = await (isCrossOrigin
+      ? this.#askOtherOriginForRest(resumption)
+      : this.#askForRest(resumption))
+    if (!rest) return 'start again'
+    const { exchange, continuation } = rest
+    if (continuation) return this.#receiveRange(exchange, resumption, continuation)
+    const isWhole = isWholeFile(exchange.head, resumption)
+    if (!isWhole && [200, 206, 416].includes(exchange.head.status)) return 'start again'
+    await (isWhole ? this.#receiveWhole(exchange) : this.#refuse(exchange))
+    return 'done'
+  }
+
+  async #askForRest(resumption: Resumption): Promise<Rest> {
+    const exchange = await this.#send(resumption)
+    const range = continuationOf(resumption, exchange.head, this.#requests.url)
+    if (!range) return { exchange }
+    const lead = await readAtLeast(resumption.heldBytes - resumption.from, exchange.read)
+    return { exchange, continuation: { range, lead } }
+  }
+
+  /**
+   * A browser fails a range of a hidden content coding just as it fails offline. That is taken for the cause, and
+   * nothing is returned, only if the range fails both before and after a request for the whole has got through.
+   */
+  async #askOtherOriginForRest(resumption: Resumption): Promise<Rest | undefined> {
+    const tryOnce = () =>
+      this.#askForRest(resumption).catch((error: unknown) => {
+        if (error instanceof NetworkError) return undefined
+        throw error
+      })
+    const rest = await tryOnce()
+    if (rest) return rest
+    await this.#send()
+    return tryOnce()
+  }
+
+  async #send(resumption?: Resumption): Promise<FileExchange> {
+    const requests = this.#requests
+    const exchange = await requests.send(resumption?.headers).catch(async (error: unknown) => {
+      // A server that has allowed a request before is more likely out of reach now.
+      const mayLackCors = error instanceof NetworkError && !this.#file.version
+      if (mayLackCors && (await requests.lacksCors())) throw this.#opaqueError()
+      throw error
+    })
+    if (exchange.head.status === 0) throw this.#opaqueError()
+    // Across a change of user, the cookies that the request went with may be either one's.
+    await this.#options.checkUser()
+    return exchange
+  }
+
+  async #receiveWhole({ head, read }: FileExchange): Promise<void> {
+    const { url } = this.#requests
+    const problem = whyNotTheFile(url, head)
+    if (problem) throw new Error(`Could not save ${this.#file.url}: ${problem}`)
+    const version = versionOf(head, url, this.token)
+    this.#setFile(await this.#options.store.restart(this.#file, version))
+    await this.#receive(read)
+    const size = bytesIn(this.#file.pieces)
+    // Across origins the length may be that of a hidden content coding.
+    const isShort = head.type !== 'cors' && size < (version.size ?? 0)
+    if (isShort || (size !== version.size && (await this.#wasCutShort(size)))) throw endedEarly()
+    await this.#finish()
+  }
+
+  async #receiveRange(
+    { read }: FileExchange,
+    { version, from, heldBytes }: Resumption,
+    { range, lead }: Required<Rest>['continuation'],
+  ): Promise<Step> {
+    const { store } = this.#options
+    const overlap = await readPieces(store.name, this.#file, { start: from, end: heldBytes })
+    if (!(await isSameBody(overlap, lead.slice(0, overlap.size)))) return 'start again'
+    const unread = [new Uint8Array(await lead.slice(overlap.size).arrayBuffer())]
+    this.#setFile({ ...this.#file, version: { ...version, size: range.size } })
+    await this.#receive(async () => unread.pop() ?? read())
+
+    const end = bytesIn(this.#file.pieces)
+    if (end < range.end) throw endedEarly()
+    if (end > range.end) {
+      // Its bytes were not those that it named.
+      this.#setFile(await store.restart(this.#file))
+      return 'start again'
+    }
+    if (end < range.size) return 'go on'
+    await this.#finish()
+    return 'done'
+  }
+
+  /** Appends a body to the file. What has arrived is kept, even if the rest does not. */
+  async #receive(read: FileExchange['read']): Promise<void> {
+    await this.#options.checkRoom()
+    this.#announce(this.#file.version!.head)
+    const cutter = new PieceCutter(bytesIn(this.#file.pieces))
+    let writing: Promise<void> | undefined
+    const write = async (pieces: NewPiece[]) => {
+      for (const piece of pieces) {
+        await writing
+        writing = this.#append(piece)
+        // The server may keep silent for long.
+        writing.catch((error: unknown) => this.abort(error))
+      }
+    }
+    try {
+      for (let chunk = await read(); chunk; chunk = await read()) {
+        const filled = cutter.add(chunk, this.#options.pieceBytes())
+        this.#count(cutter.end)
+        await write(filled)
+      }
+    } finally {
+      await write(cutter.takeRest())
+      await writing
+    }
+  }
+
+  async #append(piece: NewPiece): Promise<void> {
+    await this.#options.checkUser()
+    this.#file = await this.#options.store.append(this.#file, piece)
+  }
+
+  async #finish(): Promise<void> {
+    this.#setFile(await this.#options.store.finish(this.#file))
+  }
+
+  /**
+   * Firefox takes a compressed body that was cut off for a whole one, and WebKit a chunked body. A request for a
+   * range asks for no coding, so its answer gives the real size.
+   */
+  async #wasCutShort(size: number): Promise<boolean> {
+    if (isChromium()) return false
+    const { head } = await this.#requests.send([['range', 'bytes=0-0']])
+    return showsLongerFile(head, this.#file.version!, size)
+  }
+
+  async #refuse({ head, read }: FileExchange): Promise<void> {
+    this.#isRefused = true
+    const [body] = await Promise.allSettled([readAtLeast(MAX_REFUSAL_BYTES, read)])
+    this.#announce({ ...head, refusal: body.status === 'fulfilled' ? body.value : new Blob() })
+  }
+
+  #opaqueError(): Error {
+    const cause =
+      'its response is opaque, and so cannot be read or checked. The server must allow this origin by CORS'
+    return new NetworkError(`Could not save ${this.#file.url}: ${cause}`)
+  }
+
+  #setFile(file: FileRecord): void {
+    this.#file = file
+    this.progress = progressOf(file)
+  }
+
+  #count(loadedBytes: number): void {
+    const size = this.#file.version!.size ?? -1
+    this.progress = { loadedBytes, totalBytes: loadedBytes <= size ? size : undefined }
+  }
+}
+
+const endedEarly = () => new NetworkError('The body ended early')
+
+/** Less, if the body ends before that. */
+async function readAtLeast(bytes: number, read: FileExchange['read']): Promise<Blob> {
+  const chunks: Bytes[] = []
+  let count = 0
+  while (count < bytes) {
+    const chunk = await read()
+    if (!chunk) break
+    chunks.push(chunk)
+    count += chunk.length
+  }
+  return new Blob(chunks)
+}

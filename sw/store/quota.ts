@@ -1,0 +1,2 @@
+export const isQuotaError = (error: unknown): boolean =>
+  (error as Error | undefined)?.name === 'QuotaExceededError'
