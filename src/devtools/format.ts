@@ -36,3 +36,13 @@ export const shortUrl = (url: string): string =>
   url.startsWith(`${location.origin}/`) ? url.slice(location.origin.length) : url
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))
+
+export const formatBytesOf = (bytes: number, totalBytes: number | undefined): string =>
+  `${formatBytes(bytes)} of ${totalBytes === undefined ? 'unknown' : formatBytes(totalBytes)}`
+
+/** Says 0% only of nothing, and 100% only of the whole. */
+export function formatProgress(bytes: number, totalBytes: number): string {
+  if (bytes >= totalBytes) return '100%'
+  const percent = Math.floor((bytes / totalBytes) * 100)
+  return bytes > 0 && percent === 0 ? '<1%' : `${percent}%`
+}

@@ -7,6 +7,9 @@ export async function revalidate(client: Client, entry: CacheEntry): Promise<str
   const headers = new Headers()
   // Other headers of a variant are digests, or the browser's to set.
   for (const [, name, value] of entry.variant.matchAll(ACCEPT_HEADERS)) headers.set(name!, value!)
+  // Without a range, the whole file would be fetched.
+  const [part] = entry.parts?.ranges ?? []
+  if (part) headers.set('range', `bytes=${part.start}-${part.start}`)
   const isOpaque = entry.status === 0
   const isImmutable = /\bimmutable\b/i.test(new Headers(entry.headers).get('cache-control') ?? '')
   // The `no-cache` mode alone does not revalidate a fresh immutable response (RFC 8246).

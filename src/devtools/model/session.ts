@@ -2,6 +2,7 @@ import type { Client, FreshetEvents, Switches } from '../../index.js'
 import { messageOf } from '../format.js'
 import { CallLog } from './call-log.js'
 import { callEventTypes, type EventOfCall, type Outcome } from './call.js'
+import { DownloadList } from './download-list.js'
 import { EntryList } from './entry-list.js'
 import { mayHaveStoredPrivateAnswer, type ExposedRoute } from './exposed-routes.js'
 import { Figures } from './figures.js'
@@ -14,7 +15,7 @@ const MAX_INCIDENTS = 50
 
 type Incident = FreshetEvents['cacheEvicted' | 'cacheError' | 'installFailed']
 
-export type Tab = 'calls' | 'entries' | 'outbox' | 'overview' | 'routes'
+export type Tab = 'calls' | 'entries' | 'outbox' | 'downloads' | 'overview' | 'routes'
 
 export interface Sort {
   column: string
@@ -32,6 +33,7 @@ export interface View {
   entrySort: Sort
   selectedEntry?: string
   selectedWrite?: string
+  selectedDownload?: string
   triedUrl: string
   /** How to keep users apart is shown in place of the tab's view. */
   showsUsersHelp?: boolean
@@ -48,6 +50,7 @@ export class Session {
   readonly log = new CallLog()
   readonly entryList: EntryList
   readonly outboxList: OutboxList
+  readonly downloadList: DownloadList
   readonly worker: WorkerStatus
   readonly view: View = {
     isOpen: false,
@@ -77,6 +80,7 @@ export class Session {
     this.client = client
     this.entryList = new EntryList(client)
     this.outboxList = new OutboxList(client, () => this.#drawSoon())
+    this.downloadList = new DownloadList(client)
     this.worker = new WorkerStatus(client)
     this.#unsubscribers = [
       ...callEventTypes.map(type => client.on(type, event => this.#recordCall(event))),
@@ -135,6 +139,7 @@ export class Session {
     }
     const loads = [this.worker.load()]
     if (this.view.tab === 'entries') loads.push(this.entryList.load())
+    if (this.view.tab === 'downloads') loads.push(this.downloadList.load())
     await Promise.all(loads)
     this.show({ notice })
   }
@@ -165,6 +170,7 @@ export class Session {
     for (const unsubscribe of this.#unsubscribers) unsubscribe()
     this.entryList.forget()
     this.outboxList.close()
+    this.downloadList.forget()
     if (this.isSimulating) this.simulate({})
   }
 
@@ -197,10 +203,15 @@ export class Session {
     const hasShownAny = this.log.calls.length > 0 || !!this.entryList.entries?.length
     this.entryList.forget()
     this.outboxList.forget()
+    this.downloadList.forget()
     this.#mustListEntries = true
     this.clear()
     const notice = { text: `${what}. Earlier calls and entries are no longer shown.` }
-    this.show({ selectedEntry: undefined, notice: hasShownAny ? notice : undefined })
+    this.show({
+      selectedEntry: undefined,
+      selectedDownload: undefined,
+      notice: hasShownAny ? notice : undefined,
+    })
     this.#poll()
   }
 
@@ -223,6 +234,8 @@ export class Session {
     const drawSoon = () => this.#drawSoon()
     if (isOpen || this.isSimulating) void this.worker.load().then(drawSoon)
     if (isOpen) void this.outboxList.load()
+    const wantsDownloads = isOpen && this.view.tab === 'downloads'
+    if (wantsDownloads && this.downloadList.isDue) void this.downloadList.load().then(drawSoon)
     const wantsEntries = this.view.tab === 'entries' || this.#mustListEntries
     if (!isOpen || !wantsEntries || !this.entryList.isDue) return
     this.#mustListEntries = false

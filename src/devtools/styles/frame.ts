@@ -20,7 +20,7 @@ export const frame = `
 }
 .top { display: flex; align-items: center; gap: 0 8px; padding: 0 8px 0 12px; background: var(--raised); border-bottom: 1px solid var(--line); }
 .brand { display: flex; align-items: center; gap: 6px; margin-right: 4px; font-size: 13px; font-weight: 650; }
-.tabs { display: flex; flex: 1; }
+.tabs { display: flex; flex: 1; flex-wrap: wrap; }
 .tab { display: flex; align-items: center; gap: 5px; height: 38px; padding: 0 11px; color: var(--muted); font-weight: 500; }
 .tab:focus-visible { outline-offset: -6px; }
 .tab:hover { color: var(--text); }
@@ -53,19 +53,26 @@ export const frame = `
 .empty strong { font-size: 14px; }
 .empty p { max-width: 380px; color: var(--muted); }
 
-@container (max-width: 700px) {
+@container (max-width: 840px) {
+  .tab { padding: 0 8px; }
   .brand span { display: none; }
   .brand { margin: 0; }
 }
-@container (max-width: 620px) {
+@container (max-width: 740px) {
   .top { flex-wrap: wrap; }
-  .tab { padding: 0 9px; }
   .switches { order: 1; width: 100%; padding: 5px 0; border-top: 1px solid var(--line); }
   .switches select { margin-left: auto; }
+}
+@container (max-width: 620px) {
   .button.is-tool { width: 28px; padding: 0; }
   .button.is-tool span, .spacer { display: none; }
   .toolbar { gap: 4px; }
   .search { flex: 1; }
   .footer span { padding: 0 8px; }
+}
+@container (max-width: 460px) {
+  .brand { display: none; }
+  .top { padding: 0 6px; }
+  .tab { flex: auto; justify-content: center; gap: 3px; padding: 0 4px; }
 }
 `

@@ -20,6 +20,9 @@ export const lists = `
 .url .folder { flex: 0 1 auto; color: var(--muted); }
 .url .leaf { flex: none; max-width: calc(100% - 14px); }
 .url .note { flex: none; margin-left: 6px; color: var(--stale); }
+.url:has(.note) .leaf { flex: 0 1 auto; }
+.url:has(.note) .folder { flex-shrink: 1000; }
+.progress { display: grid; grid-template-columns: minmax(0, 1fr) 36px; align-items: center; gap: 4px; }
 
 .detail { flex: 0 0 clamp(330px, 40%, 560px); min-width: 0; min-height: 0; display: flex; flex-direction: column; border-left: 1px solid var(--edge); }
 .detail-head { flex: none; display: flex; align-items: center; height: ${ROW_PX}px; padding: 0 8px 0 12px; border-bottom: 1px solid var(--line); }
@@ -40,6 +43,9 @@ summary::marker { color: var(--muted); font-size: 10px; }
 .facts > div { display: grid; grid-template-columns: 80px minmax(0, 1fr); gap: 10px; padding: 1px 0; overflow-wrap: anywhere; }
 .facts.code > div { grid-template-columns: minmax(112px, 32%) minmax(0, 1fr); }
 .facts dt { color: var(--muted); }
+.stored-ranges .meter { position: relative; height: 10px; }
+.stored-ranges .meter span { position: absolute; border-radius: 0; }
+.stored-ranges li { display: flex; justify-content: space-between; gap: 10px; padding: 1px 0; }
 .card .events li > :last-child > span { margin-left: 6px; }
 .events li { display: grid; grid-template-columns: 58px minmax(0, 1fr); gap: 10px; padding: 1px 0; overflow-wrap: anywhere; }
 .events code { font-weight: 600; margin-right: 3px; }

@@ -64,6 +64,7 @@ function Svg(preview: Extract<Preview, { kind: 'svg' }>) {
 }
 
 async function loadPreview(client: Client, entry: CacheEntry): Promise<Preview> {
+  if (entry.parts) return { kind: 'none', why: 'There is no preview of a body that is stored in ranges.' }
   try {
     const body = await client.inspect.body(entry.id)
     return await previewOf(body)

@@ -1,6 +1,7 @@
 import { useMemo, useState } from 'preact/hooks'
-import { formatBytes, formatCount, formatSeconds, formatTimeLeft, plural } from '../format.js'
+import { formatBytes, formatCount, formatProgress, formatSeconds, formatTimeLeft, plural } from '../format.js'
 import { ageOf, MAX_ENTRIES, timeLeftOf, type ListedEntry } from '../model/entry-list.js'
+import { storedBytesOf } from '../model/parts.js'
 import { search } from '../model/search.js'
 import type { Session, Sort } from '../model/session.js'
 import { Button } from '../widgets/button.js'
@@ -10,12 +11,18 @@ import { SearchBox } from '../widgets/search-box.js'
 import { UrlCell } from '../widgets/url-cell.js'
 import { EntryDetail } from './entry-detail.js'
 
+function noteOf({ parts }: ListedEntry): string | undefined {
+  return (
+    parts && `${formatProgress(storedBytesOf(parts), parts.totalBytes)} of ${formatBytes(parts.totalBytes)}`
+  )
+}
+
 const COLUMNS: (Column<ListedEntry> & { value: (entry: ListedEntry) => string | number })[] = [
   {
     title: 'URL',
     track: 'minmax(0, 3fr)',
     value: entry => entry.url,
-    cell: entry => <UrlCell url={entry.url} />,
+    cell: entry => <UrlCell url={entry.url} note={noteOf(entry)} />,
   },
   {
     title: 'Route',

@@ -14,6 +14,7 @@ import { Button } from '../widgets/button.js'
 import { Detail } from '../widgets/detail.js'
 import { Facts, HeaderSection } from '../widgets/facts.js'
 import { BodyPreview } from './body-preview.js'
+import { StoredRanges } from './stored-ranges.js'
 
 interface Props {
   session: Session
@@ -38,6 +39,7 @@ export function EntryDetail({ session, entry, onClose }: Props) {
         />
         <Button icon="trash" label="Delete" onClick={() => session.perform(`delete ${name}`, remove)} />
       </div>
+      {entry.parts && <StoredRanges parts={entry.parts} />}
       <details open>
         <summary>Preview</summary>
         <BodyPreview client={client} entry={entry} />

@@ -5,6 +5,7 @@ import { Button } from '../widgets/button.js'
 import { Icon } from '../widgets/icon.js'
 import { Banners } from './banners.js'
 import { Calls } from './calls.js'
+import { DownloadsView } from './downloads.js'
 import { Entries } from './entries.js'
 import { OutboxView } from './outbox.js'
 import { Overview } from './overview.js'
@@ -17,13 +18,21 @@ const VIEWS = {
   calls: { title: 'Calls', View: Calls },
   entries: { title: 'Entries', View: Entries },
   outbox: { title: 'Outbox', View: OutboxView },
+  downloads: { title: 'Downloads', View: DownloadsView },
   overview: { title: 'Overview', View: Overview },
   routes: { title: 'Routes', View: Routes },
 }
 
+/** The outbox and downloads have a tab only in a page that has made them. */
+function isOffered(tab: Tab, { outboxList, downloadList }: Session): boolean {
+  if (tab === 'outbox') return !!outboxList.outbox
+  if (tab === 'downloads') return !!downloadList.api
+  return true
+}
+
 function Tabs({ session }: { session: Session }) {
   const { view, worker, figures, outboxList } = session
-  const tabs = (Object.keys(VIEWS) as Tab[]).filter(tab => tab !== 'outbox' || outboxList.outbox)
+  const tabs = (Object.keys(VIEWS) as Tab[]).filter(tab => isOffered(tab, session))
   const flagged = worker.routes?.filter(({ name, strategy }) => figures.routes.get(name)?.whyNoHits(strategy))
 
   function onKeyDown(event: KeyboardEvent) {

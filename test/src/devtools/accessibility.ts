@@ -12,6 +12,15 @@ export async function seriousViolations(page: Page): Promise<string[]> {
     .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`))
 }
 
+/** The classes of the panel's parts that are too narrow for what they hold. */
+export function overflowingParts(page: Page): Promise<string[]> {
+  return page.evaluate(() =>
+    [...shadow.querySelectorAll('.top, .toolbar, .grid, .page, .detail-body')]
+      .filter(element => element.scrollWidth > element.clientWidth)
+      .map(element => element.className),
+  )
+}
+
 /** Collects whatever the page logs or throws from now on. */
 export function watchConsole(page: Page): string[] {
   const messages: string[] = []

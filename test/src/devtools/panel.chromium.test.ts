@@ -1,7 +1,7 @@
 import type { KeyInput } from 'puppeteer-core'
 import { expect, networkError, test } from '../../support/fixtures.js'
 import { cacheable } from '../../support/scenes.js'
-import { seriousViolations, watchConsole } from './accessibility.js'
+import { overflowingParts, seriousViolations, watchConsole } from './accessibility.js'
 import { PanelDriver, ROUTES, withDevtools } from './panel-driver.js'
 
 test.for([
@@ -19,11 +19,7 @@ test.for([
     const panel = await PanelDriver.mount(app, { docked: true })
     const check = async () => {
       expect(await seriousViolations(app.page)).toEqual([])
-      const overflowing = () =>
-        [...shadow.querySelectorAll('.top, .toolbar, .grid, .page, .detail-body')]
-          .filter(element => element.scrollWidth > element.clientWidth)
-          .map(element => element.className)
-      await expect.poll(() => app.run(overflowing)).toEqual([])
+      await expect.poll(() => overflowingParts(app.page)).toEqual([])
     }
     await panel.press('Freshet')
     origin.on('/api/private', cacheable('', 'no-store'))
