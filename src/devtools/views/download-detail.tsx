@@ -14,7 +14,7 @@ const TONES = { saving: 'miss', incomplete: 'stale', complete: 'hit' } as const
 
 const MEANINGS = {
   saving: 'A tab is saving it now.',
-  incomplete: 'It stopped short. Saving it again goes on from here.',
+  incomplete: 'It stopped short. Saving it again resumes it, if the server allows.',
   complete: 'Every file is whole, and is served without the network.',
 }
 

@@ -1,7 +1,7 @@
 import { useMemo, useState } from 'preact/hooks'
 import { formatBytes, formatCount, formatProgress, formatSeconds, formatTimeLeft, plural } from '../format.js'
 import { ageOf, MAX_ENTRIES, timeLeftOf, type ListedEntry } from '../model/entry-list.js'
-import { storedBytesOf } from '../model/parts.js'
+import { storedBytesOf, type Parts } from '../model/parts.js'
 import { search } from '../model/search.js'
 import type { Session, Sort } from '../model/session.js'
 import { Button } from '../widgets/button.js'
@@ -11,18 +11,19 @@ import { SearchBox } from '../widgets/search-box.js'
 import { UrlCell } from '../widgets/url-cell.js'
 import { EntryDetail } from './entry-detail.js'
 
-function noteOf({ parts }: ListedEntry): string | undefined {
-  return (
-    parts && `${formatProgress(storedBytesOf(parts), parts.totalBytes)} of ${formatBytes(parts.totalBytes)}`
-  )
-}
+const PartsNote = ({ parts }: { parts: Parts }) => (
+  <>
+    {formatProgress(storedBytesOf(parts), parts.totalBytes)}
+    <span class="wide-only"> of {formatBytes(parts.totalBytes)}</span>
+  </>
+)
 
 const COLUMNS: (Column<ListedEntry> & { value: (entry: ListedEntry) => string | number })[] = [
   {
     title: 'URL',
     track: 'minmax(0, 3fr)',
     value: entry => entry.url,
-    cell: entry => <UrlCell url={entry.url} note={noteOf(entry)} />,
+    cell: ({ url, parts }) => <UrlCell url={url} note={parts && <PartsNote parts={parts} />} />,
   },
   {
     title: 'Route',
