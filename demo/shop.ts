@@ -18,6 +18,12 @@ export type User = keyof typeof USERS
 export const DISTANCE_MS = 120
 export const OUTAGE_SECONDS = 30
 
+export const MUSIC_URL = '/music/gallery.wav'
+/** The same file, at an address that no download answers. */
+export const SAMPLE_URL = '/samples/gallery.wav'
+
+export const formatMib = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(1)} MiB`
+
 /** The bodies of the API's answers, by path. */
 export interface Api {
   '/api/catalog': Print[]
@@ -31,4 +37,5 @@ export interface Api {
 
 /** What the origin tells the tour about itself. */
 export type OriginNews =
-  { type: 'request'; method: string; url: string; status: number } | { type: 'state'; isDown: boolean }
+  | { type: 'request'; method: string; url: string; status: number; rangeStart?: number }
+  | { type: 'state'; isDown: boolean }

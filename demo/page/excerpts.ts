@@ -1,8 +1,11 @@
-const sources = import.meta.glob<string>(['../worker/sw.ts', './main.tsx', './cart.tsx', './steps/*.tsx'], {
-  query: '?raw',
-  import: 'default',
-  eager: true,
-})
+const sources = import.meta.glob<string>(
+  ['../worker/sw.ts', './main.tsx', './cart.tsx', './music-saver.ts', './steps/*.tsx'],
+  {
+    query: '?raw',
+    import: 'default',
+    eager: true,
+  },
+)
 
 const REGION = /^( *)\/\/ #region (.+)\n([^]*?)\n *\/\/ #endregion/gm
 

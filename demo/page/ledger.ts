@@ -1,5 +1,5 @@
 import { cacheInfo, type Interceptor } from 'freshet-cache'
-import type { OriginNews } from '../shop.js'
+import { formatMib, type OriginNews } from '../shop.js'
 
 /** Requests, in all and since the last press of a button. */
 export class Tally {
@@ -14,6 +14,9 @@ export class Tally {
   }
 }
 
+const resultOf = ({ status, rangeStart }: Extract<OriginNews, { type: 'request' }>) =>
+  rangeStart ? `${status} from ${formatMib(rangeStart)}` : status
+
 /** Two counts that are kept apart: the page counts its calls, and the origin reports its requests. */
 export class Ledger {
   readonly page = new Tally()
@@ -22,6 +25,8 @@ export class Ledger {
   /** Resolves when the origin is reporting, or is known not to be. */
   readonly ready: Promise<unknown>
   onChange = () => {}
+  /** Called when the origin says that it is up: at the start, and after an outage or a restart. */
+  onOriginUp = () => {}
 
   constructor() {
     const news = new EventSource('/tour/news')
@@ -31,7 +36,8 @@ export class Ledger {
     news.onmessage = ({ data }: MessageEvent<string>) => {
       const item = JSON.parse(data) as OriginNews
       if (item.type === 'state') this.originState = item.isDown ? 'down' : 'up'
-      else this.origin.note(item.method, item.url, item.status)
+      else this.origin.note(item.method, item.url, resultOf(item))
+      if (item.type === 'state' && !item.isDown) this.onOriginUp()
       this.onChange()
     }
     news.onerror = () => {

@@ -1,7 +1,8 @@
-import { createClient, createOutbox, progress } from 'freshet-cache'
+import { createClient, createDownloads, createOutbox, progress } from 'freshet-cache'
 import { mountDevtools } from 'freshet-cache/devtools'
 import { render } from 'preact'
 import { Ledger } from './ledger.js'
+import { MusicSaver } from './music-saver.js'
 import { currentPartition } from './steps/users.js'
 import { Tour } from './tour.js'
 
@@ -20,5 +21,13 @@ client.setPartition(currentPartition()).catch(console.error)
 // #region outbox
 const outbox = createOutbox(client)
 // #endregion
+// #region downloads
+const downloads = createDownloads(client)
+// #endregion
+const music = new MusicSaver(downloads)
+ledger.onOriginUp = () => void music.resume().catch(console.error)
 mountDevtools(client, { target: document.getElementById('panel')! })
-render(<Tour client={client} outbox={outbox} ledger={ledger} />, document.getElementById('tour')!)
+render(
+  <Tour client={client} outbox={outbox} music={music} ledger={ledger} />,
+  document.getElementById('tour')!,
+)

@@ -1,9 +1,11 @@
 import type { Client, Outbox } from 'freshet-cache'
 import type { ComponentChildren } from 'preact'
+import type { MusicSaver } from './music-saver.js'
 
 export interface Stage {
   client: Client
   outbox: Outbox
+  music: MusicSaver
   /** Puts something in the shop's window. */
   show: (content: ComponentChildren) => void
 }

@@ -2,8 +2,9 @@ import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { DISTANCE_MS, OUTAGE_SECONDS, type OriginNews } from '../shop.js'
+import { DISTANCE_MS, MUSIC_URL, OUTAGE_SECONDS, SAMPLE_URL, type OriginNews } from '../shop.js'
 import { serveFile } from './files.js'
+import { MusicHost } from './music-host.js'
 import { send } from './reply.js'
 import { ShopApi } from './shop-api.js'
 
@@ -17,6 +18,8 @@ export class Origin {
   readonly #server = createServer((request, response) => {
     this.#handle(request, response).catch(() => response.destroy())
   })
+  /** Made on first use, as composing takes a moment. */
+  #music: MusicHost | undefined
   #outage: NodeJS.Timeout | undefined
 
   constructor(directory: string) {
@@ -46,6 +49,8 @@ export class Origin {
       return void response.writeHead(204).end()
     }
     if (this.#outage) return void response.destroy()
+    if (url.pathname === MUSIC_URL || url.pathname === SAMPLE_URL)
+      return this.#serveMusic(request, response, url)
     if (!/^\/(api|prints|posters)\//.test(url.pathname))
       return send(request, response, await serveFile(this.#directory, url.pathname))
 
@@ -55,7 +60,19 @@ export class Origin {
     this.#tell({ type: 'request', method, url: url.pathname, status: response.statusCode })
   }
 
+  async #serveMusic(request: IncomingMessage, response: ServerResponse, url: URL): Promise<void> {
+    const { method = 'GET' } = request
+    await sleep(DISTANCE_MS)
+    if (this.#outage) return void response.destroy()
+    this.#music ??= new MusicHost()
+    const range = this.#music.answer(request, response)
+    this.answered++
+    const status = response.statusCode
+    this.#tell({ type: 'request', method, url: url.pathname, status, rangeStart: range?.start })
+  }
+
   #setDown(isDown: boolean): void {
+    if (isDown) this.#music?.cutTransfers()
     clearTimeout(this.#outage)
     this.#outage = isDown ? setTimeout(() => this.#setDown(false), OUTAGE_SECONDS * 1000) : undefined
     this.#tell({ type: 'state', isDown })

@@ -20,12 +20,15 @@ export const notFound = json({ error: 'Not found' }, 'no-store', 404)
 const CONTENT_SECURITY_POLICY =
   "default-src 'self'; img-src 'self' blob: data:; object-src 'none'; base-uri 'none'"
 
+export const etagOf = (body: Reply['body']): string =>
+  `"${createHash('sha256').update(body).digest('hex').slice(0, 12)}"`
+
 /** Sends a reply, or a 304 if the request's validator matches it. */
 export function send(request: IncomingMessage, response: ServerResponse, reply: Reply): void {
   const { status = 200, type, cacheControl, body } = reply
   response.setHeader('cache-control', cacheControl)
   if (status === 200 && cacheControl !== 'no-store') {
-    const etag = `"${createHash('sha256').update(body).digest('hex').slice(0, 12)}"`
+    const etag = etagOf(body)
     response.setHeader('etag', etag)
     if (request.headers['if-none-match'] === etag) return void response.writeHead(304).end()
   }

@@ -7,7 +7,9 @@ import {
   networkFirst,
   precache,
   revalidate,
+  serveDownloads,
   staleWhileRevalidate,
+  storeRanges,
   syncOutbox,
 } from 'freshet-cache/sw'
 
@@ -19,6 +21,9 @@ createWorker({
   // #endregion
   // #region outbox
   outbox: syncOutbox(),
+  // #endregion
+  // #region downloads
+  downloads: serveDownloads(),
   // #endregion
   routes: [
     // #region cache-first
@@ -55,6 +60,14 @@ createWorker({
       match: '/posters/*',
       strategy: cacheFirst(),
       maxBytes: 100 * 1024,
+    },
+    // #endregion
+    // #region ranges
+    {
+      name: 'samples',
+      match: '/samples/*',
+      strategy: httpCache(),
+      ranges: storeRanges(),
     },
     // #endregion
     // #region http-cache sharing
