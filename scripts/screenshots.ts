@@ -18,6 +18,7 @@ const TOUR: [step: string, buttons: number[]][] = [
   ['upload', [0]],
   ['sharing', [0]],
   ['eviction', [0, 0, 0, 1, 0]],
+  ['ranges', [0, 1, 2, 1]],
   ['offline', [0]],
   ['cache-first', [0, 0, 0, 0]],
   ['network-first', [0, 0]],
@@ -61,6 +62,29 @@ async function shoot(page: Page, name: string, selector = 'body') {
 const setTheme = (page: Page, value: string) =>
   page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value }])
 
+/** Takes the download through an outage, with a picture of each state. */
+async function shootDownload(page: Page) {
+  async function shootState(state: string) {
+    await page.waitForSelector(`.music.${state}`)
+    await shoot(page, `step-downloads-${state}`)
+  }
+  await openView(page, 'downloads')
+  await press(page, 'downloads', [])
+  await shoot(page, 'step-downloads-none')
+  await press(page, 'downloads', [0])
+  await page.waitForFunction(() => (document.querySelector('progress')?.position ?? 0) > 0.4)
+  await press(page, 'downloads', [1])
+  await openView(page, 'downloads', 'music')
+  await shootState('incomplete')
+  await press(page, 'downloads', [2])
+  await shootState('saving')
+  await shootState('complete')
+  await page.click('freshet-devtools >>> [aria-label="Close details"]')
+  await page.setViewport(PHONE)
+  await shoot(page, 'step-downloads-phone', '#tour')
+  await page.setViewport(DESKTOP)
+}
+
 async function shootForDocs(page: Page) {
   await openView(page, 'calls', '/api/catalog')
   await shoot(page, 'demo')
@@ -76,8 +100,11 @@ async function shootForReview(page: Page) {
     ['entries'],
     ['entries', '/api/catalog'],
     ['entries', 'thaw'],
+    ['entries', '/samples/'],
     ['outbox'],
     ['outbox', '/api/cart'],
+    ['downloads'],
+    ['downloads', 'music'],
     ['overview'],
     ['routes'],
   ] as const
@@ -109,6 +136,7 @@ try {
     await press(page, step, buttons)
     if (reviewFolder) await shoot(page, `step-${step}`, '#tour')
   }
+  if (reviewFolder) await shootDownload(page)
   if (reviewFolder) await press(page, 'outbox', [1, 0, 1, 1])
   else await press(page, 'cache-first', [0])
   await (reviewFolder ? shootForReview(page) : shootForDocs(page))
