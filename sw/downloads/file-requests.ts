@@ -1,6 +1,8 @@
+import type { ReadChunk } from '../../common/chunks.js'
+import { isChromium } from '../../common/engine.js'
 import { asNetworkError, NetworkError } from '../../common/errors.js'
 import type { HeaderList } from '../../common/http.js'
-import type { Bytes, PostedCall, ResponseHead } from '../../common/protocol.js'
+import type { PostedCall, ResponseHead } from '../../common/protocol.js'
 import { unlessAborted, within } from '../../common/waiting.js'
 import type { Network } from '../network/network.js'
 
@@ -11,7 +13,9 @@ const PROBE_TIMEOUT_MS = 2000
 export interface FileExchange {
   head: ResponseHead
   /** The body's next chunk, or `undefined` at its end. */
-  read(): Promise<Bytes | undefined>
+  read: ReadChunk
+  /** Whether nothing else can hold the chunks, as an interceptor that has made the body may. */
+  ownsChunks: boolean
 }
 
 /** Sends the requests for one file, one at a time, with the headers and credentials of the page's call. */
@@ -37,8 +41,14 @@ export class FileRequests {
     const sending = this.#network.send(this.#request({}, headers), { signal: this.#current.signal })
     const { response, ...head } = await this.#unlessSilent(sending)
     const reader = response.body?.getReader()
-    const read = async () => reader && (await this.#unlessSilent(reader.read())).value
-    return { head, read }
+    const read = async () => {
+      const { simulation } = this.#network
+      if (simulation.isOn) await simulation.failIfOffline()
+      const result = reader && (await this.#unlessSilent(reader.read()))
+      return result?.value
+    }
+    // In Chromium, a clone of a response from the network has chunks of its own.
+    return { head, read, ownsChunks: response.type !== 'default' && isChromium() }
   }
 
   /** In a worker, Firefox keeps the connection of a cancelled body open. An abort closes it. */

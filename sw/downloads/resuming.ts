@@ -106,18 +106,3 @@ function withKnownFields(headers: Headers, { head, validator }: FileVersion): He
 /** A tag holds for one resource only. The query is left out, as that of a signed URL differs each time. */
 const sourceOf = ({ finalUrl }: ResponseHead, requestUrl: string) =>
   (finalUrl ?? requestUrl).split('?', 1)[0]!
-
-/** Whether the answer to a request for a range shows that this version has more than so many bytes. */
-export function showsLongerFile(probe: ResponseHead, version: FileVersion, bytes: number): boolean {
-  const headers = new Headers(probe.headers)
-  const first = new Headers(version.head.headers)
-  // A server may give each coding a tag of its own.
-  const isSame = ['etag', 'last-modified'].some(name => {
-    const [one, other] = [headers, first].map(fields => fields.get(name)?.replace(/^W\//, ''))
-    return !!one && one === other
-  })
-  if (!isSame || hasContentCoding(headers)) return false
-  const size = probe.status === 200 ? contentLengthOf(headers) : contentRangeOf(headers)?.size
-  // The first response's length again is that of a hidden coding.
-  return size !== undefined && size > bytes && size !== contentLengthOf(first)
-}

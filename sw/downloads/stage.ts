@@ -1,4 +1,4 @@
-import { isChromium, isWebKit } from '../../common/engine.js'
+import { isChromium } from '../../common/engine.js'
 import type { HeaderList } from '../../common/http.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { markHandled, whenEnded } from '../../common/waiting.js'
@@ -18,14 +18,12 @@ import { hasAllPieces, MissingPiece, readPieces, streamPieces } from '../store/r
 import { bodyTimeoutMs, StorageTimeout } from '../store/storage-timeout.js'
 import type { FileRecord, FileVersion } from './database.js'
 import type { DownloadStore } from './download-store.js'
+import { asMadeByWorker, isPlayer, needsOneSource, shortenForPlayer } from './players.js'
 import { tokenOf } from './token.js'
 
-/** A player that asks for all the rest gets this much, and asks again. So it starts as soon in a file of any size. */
-const PLAYER_BYTES = 2 * PIECE_BYTES
 /** Firefox and WebKit copy a piece to make a `Blob` of it, so they stream more than this. */
 const MAX_COPIED_BYTES = 4 * PIECE_BYTES
 
-const isPlayer = ({ destination }: Request) => destination === 'audio' || destination === 'video'
 const isRead = ({ method }: Request) => method === 'GET' || method === 'HEAD'
 
 /** Answers with the current user's whole files, ahead of any route. */
@@ -49,12 +47,13 @@ export class DownloadsStage implements StageAheadOfRoutes {
 
   /** Until then, any read may be for a saved file. */
   wantsUnanswered(request: Request): boolean {
-    return !this.#store.urls && isRead(request)
+    return (!this.#store.urls && isRead(request)) || needsOneSource(request)
   }
 
   readonly stage: Stage = (call, next) => {
     const mayBeSaved = isRead(call.request) && this.#store.urls?.has(call.url.href) !== false
-    return mayBeSaved ? this.#answer(call, next) : next(call)
+    const answering = mayBeSaved ? this.#answer(call, next) : next(call)
+    return needsOneSource(call.request) ? answering.then(asMadeByWorker) : answering
   }
 
   async #answer(call: Call, next: NextStage): Promise<Answer> {
@@ -148,8 +147,5 @@ function headOfWhole(request: Request, { head, size }: FileVersion): ResponseHea
 function rangeFor(request: Request, { status, headers }: ResponseHead, size: number) {
   if (request.method !== 'GET') return
   const range = selectRange(request.headers, { status, headers: new Headers(headers) }, size)
-  // WebKit's player is not known to ask again.
-  const isForPlayer = isPlayer(request) && !!request.headers.get('range')?.endsWith('-') && !isWebKit()
-  if (typeof range !== 'object' || !isForPlayer) return range
-  return { start: range.start, end: Math.min(range.end, range.start + PLAYER_BYTES) }
+  return typeof range === 'object' ? shortenForPlayer(request, range) : range
 }

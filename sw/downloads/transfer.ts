@@ -1,27 +1,20 @@
 import type { Progress } from '../../common/call-options.js'
+import type { ReadChunk } from '../../common/chunks.js'
 import type { FileResponse } from '../../common/downloads.js'
-import { isChromium } from '../../common/engine.js'
 import { NetworkError } from '../../common/errors.js'
 import type { Bytes, PostedCall } from '../../common/protocol.js'
 import { markHandled } from '../../common/waiting.js'
 import type { Network } from '../network/network.js'
 import { isSameBody } from '../pipeline/same-body.js'
 import { bytesIn, type ContentRange } from '../policy/parts.js'
-import { PieceCutter } from '../store/piece-cutter.js'
-import type { NewPiece } from '../store/pieces.js'
+import { freeChunks, PieceCutter, type CutPiece } from '../store/piece-cutter.js'
 import { readPieces } from '../store/read-pieces.js'
+import { wasCutShort } from './cut-short.js'
 import { progressOf, type FileKey, type FileRecord } from './database.js'
 import type { DownloadStore } from './download-store.js'
 import { FileRequests, type FileExchange } from './file-requests.js'
 import { whyNotTheFile } from './impostors.js'
-import {
-  continuationOf,
-  isWholeFile,
-  resumptionOf,
-  showsLongerFile,
-  versionOf,
-  type Resumption,
-} from './resuming.js'
+import { continuationOf, isWholeFile, resumptionOf, versionOf, type Resumption } from './resuming.js'
 
 /** Of the body of a refusal, the page is given about this much. */
 const MAX_REFUSAL_BYTES = 64 * 1024
@@ -166,22 +159,20 @@ export class Transfer {
     return exchange
   }
 
-  async #receiveWhole({ head, read }: FileExchange): Promise<void> {
+  async #receiveWhole(exchange: FileExchange): Promise<void> {
+    const { head } = exchange
     const { url } = this.#requests
     const problem = whyNotTheFile(url, head)
     if (problem) throw new Error(`Could not save ${this.#file.url}: ${problem}`)
     const version = versionOf(head, url, this.token)
     this.#setFile(await this.#options.store.restart(this.#file, version))
-    await this.#receive(read)
-    const size = bytesIn(this.#file.pieces)
-    // Across origins the length may be that of a hidden content coding.
-    const isShort = head.type !== 'cors' && size < (version.size ?? 0)
-    if (isShort || (size !== version.size && (await this.#wasCutShort(size)))) throw endedEarly()
+    await this.#receive(exchange)
+    if (await wasCutShort(this.#requests, version, bytesIn(this.#file.pieces))) throw endedEarly()
     await this.#finish()
   }
 
   async #receiveRange(
-    { read }: FileExchange,
+    exchange: FileExchange,
     { version, from, heldBytes }: Resumption,
     { range, lead }: Required<Rest>['continuation'],
   ): Promise<Step> {
@@ -190,7 +181,7 @@ export class Transfer {
     if (!(await isSameBody(overlap, lead.slice(0, overlap.size)))) return 'start again'
     const unread = [new Uint8Array(await lead.slice(overlap.size).arrayBuffer())]
     this.#setFile({ ...this.#file, version: { ...version, size: range.size } })
-    await this.#receive(async () => unread.pop() ?? read())
+    await this.#receive({ ...exchange, read: async () => unread.pop() ?? exchange.read() })
 
     const end = bytesIn(this.#file.pieces)
     if (end < range.end) throw endedEarly()
@@ -205,15 +196,15 @@ export class Transfer {
   }
 
   /** Appends a body to the file. What has arrived is kept, even if the rest does not. */
-  async #receive(read: FileExchange['read']): Promise<void> {
+  async #receive({ read, ownsChunks }: FileExchange): Promise<void> {
     await this.#options.checkRoom()
     this.#announce(this.#file.version!.head)
     const cutter = new PieceCutter(bytesIn(this.#file.pieces))
     let writing: Promise<void> | undefined
-    const write = async (pieces: NewPiece[]) => {
+    const write = async (pieces: CutPiece[]) => {
       for (const piece of pieces) {
         await writing
-        writing = this.#append(piece)
+        writing = this.#append(piece, ownsChunks)
         // The server may keep silent for long.
         writing.catch((error: unknown) => this.abort(error))
       }
@@ -230,23 +221,14 @@ export class Transfer {
     }
   }
 
-  async #append(piece: NewPiece): Promise<void> {
+  async #append(piece: CutPiece, ownsChunks: boolean): Promise<void> {
     await this.#options.checkUser()
     this.#file = await this.#options.store.append(this.#file, piece)
+    if (ownsChunks) freeChunks(piece)
   }
 
   async #finish(): Promise<void> {
     this.#setFile(await this.#options.store.finish(this.#file))
-  }
-
-  /**
-   * Firefox takes a compressed body that was cut off for a whole one, and WebKit a chunked body. A request for a
-   * range asks for no coding, so its answer gives the real size.
-   */
-  async #wasCutShort(size: number): Promise<boolean> {
-    if (isChromium()) return false
-    const { head } = await this.#requests.send([['range', 'bytes=0-0']])
-    return showsLongerFile(head, this.#file.version!, size)
   }
 
   async #refuse({ head, read }: FileExchange): Promise<void> {
@@ -275,7 +257,7 @@ export class Transfer {
 const endedEarly = () => new NetworkError('The body ended early')
 
 /** Less, if the body ends before that. */
-async function readAtLeast(bytes: number, read: FileExchange['read']): Promise<Blob> {
+async function readAtLeast(bytes: number, read: ReadChunk): Promise<Blob> {
   const chunks: Bytes[] = []
   let count = 0
   while (count < bytes) {

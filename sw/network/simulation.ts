@@ -32,8 +32,13 @@ export class Simulation {
 
   /** Delays or fails a request that is about to be sent. */
   async apply(): Promise<void> {
-    const { offline, latencyMs } = await this.current()
+    const { latencyMs } = await this.current()
     if (latencyMs) await sleep(latencyMs)
+    await this.failIfOffline()
+  }
+
+  async failIfOffline(): Promise<void> {
+    const { offline } = await this.current()
     if (offline) throw new NetworkError('The offline switch is on')
   }
 }

@@ -67,6 +67,8 @@ export interface Storing {
   confirmedBody?: Body
   /** Has taken over the network's body. The shared-requests stage opens a stream of it for each call. */
   recorder?: BodyRecorder
+  /** Of a 206 that is stored as it is read: resolves if the reader gives up. */
+  cancelled?: Promise<void>
   /** Resolves when storing is over, with the new body if one was stored. */
   saved?: Promise<Body | undefined>
   /** On a navigation's redirect, which hides its target: stores the redirect once the target is known. */

@@ -79,6 +79,7 @@ export class Waiter {
     const recorder = answer.storing?.recorder
     // In a worker, Firefox keeps the connection of a cancelled body open. An abort closes it.
     if (!recorder) this.#call.signal?.addEventListener('abort', leave)
+    void answer.storing?.cancelled?.then(leave)
     const sharing = { hasJoined, claimAnnouncement: () => shared.claimAnnouncement() }
     this.#resolve({ ...answer, body: recorder?.open(leave) ?? answer.body, sharing })
   }

@@ -82,13 +82,17 @@ export class PartWriter {
     /** Pieces that wait until the body has turned out to have the right length. */
     const heldBack: NewPiece[] = []
     let isCancelled = false
+    let onCancel: () => void
+    this.#storing.cancelled = new Promise(resolve => {
+      onCancel = resolve
+    })
 
     const keep = async (chunk: Bytes) => {
       const filled = cutter.add(chunk)
       if (cutter.end > range.end) this.#storing.notStored = WRONG_LENGTH
       else if (storesEarly) await this.#putInTurn(record, filled)
       else if (cutter.end - range.start > limitBytes) this.#storing.notStored = 'it is larger than the limit'
-      else heldBack.push(...filled.map(piece => ({ ...piece, data: new Blob(piece.data as Bytes[]) })))
+      else heldBack.push(...filled.map(piece => ({ ...piece, data: new Blob(piece.data) })))
     }
     const read = async () => {
       const { value: chunk } = await reader.read()
@@ -104,6 +108,7 @@ export class PartWriter {
       isCancelled = true
       const keepsRest = storesEarly && !this.#storing.notStored
       if (keepsRest) this.#call.waitUntil(this.#putInTurn(record, cutter.takeRest()))
+      onCancel()
       await reader.cancel(reason)
     }
     this.#call.waitUntil(reader.closed)

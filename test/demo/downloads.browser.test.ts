@@ -3,7 +3,7 @@ import { composeMusic } from '../../demo/server/music.js'
 import { MUSIC_URL } from '../../demo/shop.js'
 import { run } from '../support/browsers/remote-call.js'
 import { expect } from '../support/fixtures.js'
-import { playFromTo } from '../support/media.js'
+import { playFor, seekAndPlay } from '../support/media.js'
 import { test } from './tour-driver.js'
 
 async function hashInPage(url: string): Promise<string> {
@@ -41,8 +41,9 @@ test('the music resumes after an outage, and then plays and seeks with the origi
     player.muted = true
     Object.assign(self, { player })
   })
-  expect(await run(tour.tab, playFromTo, 110, 110.3)).toBe(true)
-  expect(await run(tour.tab, playFromTo, 20, 20.3)).toBe(true)
+  const page = { run: (fn, seconds) => run(tour.tab, fn, seconds) }
+  expect(await page.run(playFor, 0.1)).toBe(true)
+  for (const seconds of [110, 20]) expect(await seekAndPlay(page, seconds)).toBe(true)
   const hash = createHash('sha256').update(composeMusic()).digest('base64')
   expect(await run(tour.tab, hashInPage, MUSIC_URL)).toBe(hash)
   expect(tour.origin.answered).toBe(2)

@@ -1,3 +1,5 @@
+import { chosenEngine } from './browsers/engine.js'
+
 const SAMPLES_PER_SECOND = 44_100
 
 /** Silence. Ten minutes of it are too long to be buffered whole. */
@@ -24,17 +26,31 @@ export function loadPlayer(tag: 'audio' | 'video', url: string, attributes = {})
   })
 }
 
-/** Runs in the page. Has `player` seek to one time, and resolves when it has played on to the other. */
-export async function playFromTo(fromSeconds: number, toSeconds: number): Promise<boolean> {
-  const until = (type, isThere = () => true) =>
-    new Promise((resolve, reject) => {
-      player.addEventListener(type, () => isThere() && resolve(true))
-      player.onerror = () => reject(new Error(`Media error ${player.error.code}: ${player.error.message}`))
-    })
-  player.currentTime = fromSeconds
-  await until('seeked')
-  await player.play()
-  await until('timeupdate', () => player.currentTime >= toSeconds)
-  player.pause()
-  return player.currentTime < toSeconds + 30
+/** Runs in the page. Resolves with whether `player` is at that time once it has sought it. */
+export function seekTo(seconds: number): Promise<boolean> {
+  player.currentTime = seconds
+  return new Promise((resolve, reject) => {
+    player.onseeked = () => resolve(Math.abs(player.currentTime - seconds) < 1)
+    player.onerror = () => reject(new Error(`Media error ${player.error.code}: ${player.error.message}`))
+  })
+}
+
+/** Runs in the page. Resolves when `player` has played on for so long. */
+export function playFor(seconds: number): Promise<boolean> {
+  const end = player.currentTime + seconds
+  return new Promise((resolve, reject) => {
+    player.ontimeupdate = () => {
+      if (player.currentTime < end) return
+      player.pause()
+      resolve(true)
+    }
+    player.onerror = () => reject(new Error(`Media error ${player.error.code}: ${player.error.message}`))
+    player.play().catch(reject)
+  })
+}
+
+/** WebKitGTK's player now and then stalls after it has sought, also with no worker. So there it only seeks. */
+export async function seekAndPlay(page: { run(fn, seconds: number): Promise<boolean> }, seconds: number) {
+  const hasSought = await page.run(seekTo, seconds)
+  return hasSought && (chosenEngine() === 'webkit' || (await page.run(playFor, 0.4)))
 }

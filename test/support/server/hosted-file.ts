@@ -127,7 +127,7 @@ export class HostedFile {
     if (isRange) response.setHeader('content-range', `bytes ${start}-${end - 1}/${body.length}`)
     if (!isChunked) response.setHeader('content-length', end - start)
     response.writeHead(isRange ? 206 : 200).flushHeaders()
-    if (request.method === 'GET') await this.#send(response, body, start, end)
+    if (request.method !== 'HEAD') await this.#send(response, body, start, end)
     response.end()
   }
 

@@ -49,6 +49,15 @@ test('an abort closes the connection, and keeps what had arrived', async ({ star
   expect(file.ranges).toEqual([undefined, `bytes=${CUT}-`])
 })
 
+test('the offline switch stops a save under way', async ({ start, origin }) => {
+  const app = await start(WORKER)
+  const file = new HostedFile(origin, '/file', bytesOf(1, SIZE))
+  const { release, outcome } = await saveUpTo(app, file, CUT)
+  await app.run(() => client.inspect.simulate({ offline: true }))
+  release()
+  expect(await outcome()).toBe('NetworkError: The offline switch is on')
+})
+
 test('another tab goes on where a closed one stopped', async ({ start, origin }) => {
   const app = await start(WORKER)
   const other = await app.newTab()
