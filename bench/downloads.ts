@@ -1,13 +1,15 @@
 import { Readable } from 'node:stream'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Site } from '../test/support/app/site.js'
 import { launchBrowser } from '../test/support/browsers/launch.js'
+import { seededRandom } from '../test/support/random.js'
 import { bytesOf, hashOf } from '../test/support/server/hosted-file.js'
 import { Origin } from '../test/support/server/origin.js'
 import { Results, verdict } from './results.js'
 import { minifiedWorker } from './subject.js'
 
 const MB = 1e6
-const SAVE_ROUNDS = 9
+const SAVE_ROUNDS = 15
 const READ_ROUNDS = 101
 const COLD_ROUNDS = 15
 const SIZES = [200 * MB, 2000 * MB]
@@ -40,13 +42,29 @@ const contenders = {
 
 const browser = await launchBrowser('chromium')
 const results = new Results()
+const random = seededRandom(1)
+
+async function* blocks(size: number, bytesPerMs: number) {
+  const start = performance.now()
+  for (let sent = 0; sent < size; sent += BLOCK.length) {
+    const earlyMs = start + sent / bytesPerMs - performance.now()
+    if (earlyMs > 0) await sleep(earlyMs)
+    yield BLOCK
+  }
+}
+
+/** A change of tab keeps both cores busy for a moment. */
+async function bringToFront(app) {
+  await app.page.bringToFront()
+  await sleep(60)
+}
 
 async function open(name: keyof typeof contenders) {
   const origin = await Origin.create()
   origin.on(/^\/files\//, ({ url }, response) => {
-    const size = Number(url.split('/')[2])
+    const [size, bytesPerMs = Infinity] = url.split('/').slice(2).map(Number)
     response.writeHead(200, { etag: '"1"', 'content-type': 'video/mp4', 'content-length': size })
-    Readable.from(Array(size / BLOCK.length).fill(BLOCK)).pipe(response)
+    Readable.from(blocks(size, bytesPerMs)).pipe(response)
   })
   const site = new Site(browser, origin)
   const worker = await minifiedWorker(contenders[name].worker)
@@ -70,10 +88,8 @@ async function readRange(entrance: string, path: string, first: number, last: nu
   return { elapsedMs, hash: Array.from(digest, byte => byte.toString(16).padStart(2, '0')).join('') }
 }
 
-/** Each round reads another megabyte, so that some lie across two pieces. */
-async function measureRead({ name, app }, row: string, size: number, round: number, entrance = 'plain') {
-  const first = size / 2 + round * MB * 0.9
-  await app.page.bringToFront()
+async function measureRead({ name, app }, row: string, size: number, first = size / 2, entrance = 'plain') {
+  await bringToFront(app)
   const { elapsedMs, hash } = await app.run(readRange, entrance, `/files/${size}`, first, first + MB - 1)
   const expected = Buffer.concat([BLOCK, BLOCK])
     .subarray(first % BLOCK.length)
@@ -82,17 +98,22 @@ async function measureRead({ name, app }, row: string, size: number, round: numb
   results.add(row, row === rowOf(SIZES[0]) ? 1 : undefined, name, elapsedMs)
 }
 
-const rowOf = (size: number) => `Reading 1 MB of ${size / MB} MB`
+const rowOf = (size: number) => `Reading 1 MB from the middle of ${size / MB} MB`
 const subjects = [await open('Freshet'), await open('Workbox')]
 const inTurn = (round: number) => (round % 2 ? subjects.toReversed() : subjects)
 
-for (let round = 0; round < SAVE_ROUNDS; round++) {
-  for (const { name, app, save, remove } of inTurn(round)) {
-    await app.page.bringToFront()
-    const start = performance.now()
-    await save(app, `/files/${SIZES[0]}`)
-    results.add('Saving 200 MB', 1.25, name, performance.now() - start)
-    await remove(app, `/files/${SIZES[0]}`)
+for (const [row, path] of [
+  ['Saving 200 MB, as fast as loopback goes', `/files/${SIZES[0]}`],
+  ['Saving 200 MB at 1 Gbit/s', `/files/${SIZES[0]}/125000`],
+]) {
+  for (let round = 0; round < SAVE_ROUNDS; round++) {
+    for (const { name, app, save, remove } of inTurn(round)) {
+      await bringToFront(app)
+      const start = performance.now()
+      await save(app, path)
+      results.add(row, 1.25, name, performance.now() - start)
+      await remove(app, path)
+    }
   }
 }
 
@@ -102,16 +123,21 @@ for (const { app, origin, save } of subjects) {
 }
 for (let round = 0; round < READ_ROUNDS; round++) {
   for (const size of round % 4 < 2 ? SIZES : SIZES.toReversed()) {
-    for (const subject of inTurn(round)) await measureRead(subject, rowOf(size), size, round)
+    for (const subject of inTurn(round)) await measureRead(subject, rowOf(size), size)
   }
 }
 for (let round = 0; round < READ_ROUNDS; round++) {
-  await measureRead(subjects[0], `${rowOf(SIZES[0])}, by \`client.fetch\``, SIZES[0], round, 'client')
+  const [size] = SIZES
+  const first = Math.floor(random() * (size - MB))
+  for (const subject of inTurn(round))
+    await measureRead(subject, 'Reading 1 MB from anywhere in 200 MB', size, first)
+  for (const subject of inTurn(round)) await measureRead(subject, 'The same megabyte again', size, first)
+  await measureRead(subjects[0], `${rowOf(size)}, by \`client.fetch\``, size, size / 2, 'client')
 }
 for (let round = 0; round < COLD_ROUNDS; round++) {
   for (const subject of inTurn(round)) {
     await subject.app.stopWorker()
-    await measureRead(subject, `${rowOf(SIZES[0])}, with the worker stopped`, SIZES[0], round)
+    await measureRead(subject, `${rowOf(SIZES[0])}, with the worker stopped`, SIZES[0])
   }
 }
 

@@ -15,12 +15,16 @@ import {
   type FileRecord,
   type FileVersion,
 } from './database.js'
+import { RecentPieces } from './recent-pieces.js'
 import { noRoomFor } from './room.js'
 
 interface Disk {
   database: Database
   cache: Cache
 }
+
+/** How a change gets the cache. A handle outlives the cache's deletion unnoticed. */
+type Opening = 'by name' | 'as last opened'
 
 const MAX_REMEMBERED_FILES = 256
 
@@ -34,6 +38,7 @@ export class DownloadStore {
   readonly name: string
   /** The URLs of every user's files, once `loadUrls` has read them. */
   urls: Set<string> | undefined
+  readonly pieces: RecentPieces
   readonly #remembered = new Map<string, Promise<FileRecord | undefined>>()
   #opening: Promise<Database> | undefined
   #loadingUrls: Promise<Set<string>> | undefined
@@ -42,6 +47,7 @@ export class DownloadStore {
 
   constructor(scope: string) {
     this.name = nameOf(scope, 'downloads')
+    this.pieces = new RecentPieces(this.name)
   }
 
   loadUrls(): Promise<Set<string>> {
@@ -122,10 +128,12 @@ export class DownloadStore {
   }
 
   append(file: FileRecord, piece: NewPiece): Promise<FileRecord> {
-    return this.#update(file, async cache => {
+    const put = async (cache: Cache) => {
       await putPiece(cache, file, piece)
       return { ...file, pieces: [...file.pieces, { start: piece.start, end: piece.end }] }
-    })
+    }
+    // If the cache has been deleted since, `finish` finds that out.
+    return this.#update(file, put, 'as last opened')
   }
 
   finish(file: FileRecord): Promise<FileRecord> {
@@ -134,36 +142,43 @@ export class DownloadStore {
   }
 
   /** It rejects unless the disk still has the file as the caller knows it. */
-  #update(file: FileRecord, work: (cache: Cache) => Promise<FileRecord>): Promise<FileRecord> {
-    return this.#write(file.url, async ({ database, cache }) => {
+  #update(
+    file: FileRecord,
+    work: (cache: Cache) => Promise<FileRecord>,
+    opening?: Opening,
+  ): Promise<FileRecord> {
+    const update = async ({ database, cache }: Disk) => {
       const current = await database.get('files', keyOf(file))
       const isUnchanged = current?.mark === file.mark && current.pieces.length === file.pieces.length
       if (!isUnchanged) throw new Error(`What was stored of ${file.url} has been deleted meanwhile`)
       const updated = await work(cache)
       await database.put('files', updated)
       return updated
-    })
+    }
+    return this.#write(file.url, update, opening)
   }
 
   /** A change that takes room. Nothing is evicted for it. */
-  async #write<T>(what: string, work: (disk: Disk) => Promise<T>): Promise<T> {
+  async #write<T>(what: string, work: (disk: Disk) => Promise<T>, opening?: Opening): Promise<T> {
     try {
-      return await this.#change(work)
+      return await this.#change(work, opening)
     } catch (error) {
       throw isQuotaError(error) ? noRoomFor(what) : error
     }
   }
 
-  #change<T>(work: (disk: Disk) => Promise<T>): Promise<T> {
+  #change<T>(work: (disk: Disk) => Promise<T>, opening: Opening = 'by name'): Promise<T> {
     const done = navigator.locks.request(this.name, async () => {
       const database = await this.#open()
       try {
-        // Many workers delete, as they activate, each cache that they do not know.
-        if (!(await caches.has(this.name))) await forgetPieces(database)
-        this.#cache = await caches.open(this.name)
+        if (opening === 'by name' || !this.#cache) {
+          // Many workers delete, as they activate, each cache that they do not know.
+          if (!(await caches.has(this.name))) await forgetPieces(database)
+          this.#cache = await caches.open(this.name)
+        }
         return await work({ database, cache: this.#cache })
       } finally {
-        this.#remembered.clear()
+        this.#forgetReads()
       }
     })
     return done as Promise<T>
@@ -196,10 +211,15 @@ export class DownloadStore {
     return this.urls
   }
 
+  #forgetReads(): void {
+    this.#remembered.clear()
+    this.pieces.clear()
+  }
+
   #open(): Promise<Database> {
     const forget = () => {
       this.#opening = undefined
-      this.#remembered.clear()
+      this.#forgetReads()
     }
     if (!this.#opening) {
       this.#opening = openDatabase(this.name, forget)

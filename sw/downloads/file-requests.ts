@@ -1,10 +1,10 @@
 import type { ReadChunk } from '../../common/chunks.js'
-import { isChromium } from '../../common/engine.js'
 import { asNetworkError, NetworkError } from '../../common/errors.js'
 import type { HeaderList } from '../../common/http.js'
 import type { PostedCall, ResponseHead } from '../../common/protocol.js'
 import { unlessAborted, within } from '../../common/waiting.js'
 import type { Network } from '../network/network.js'
+import { readInPlace } from './read-in-place.js'
 
 /** A connection that has died in silence would otherwise hold its save, and every later one, for ever. */
 export const MAX_SILENCE_MS = 30_000
@@ -12,10 +12,8 @@ const PROBE_TIMEOUT_MS = 2000
 
 export interface FileExchange {
   head: ResponseHead
-  /** The body's next chunk, or `undefined` at its end. */
+  /** The body's next chunk, or `undefined` at its end. It is good only until the next is asked for. */
   read: ReadChunk
-  /** Whether nothing else can hold the chunks, as an interceptor that has made the body may. */
-  ownsChunks: boolean
 }
 
 /** Sends the requests for one file, one at a time, with the headers and credentials of the page's call. */
@@ -40,15 +38,13 @@ export class FileRequests {
     this.#current = new AbortController()
     const sending = this.#network.send(this.#request({}, headers), { signal: this.#current.signal })
     const { response, ...head } = await this.#unlessSilent(sending)
-    const reader = response.body?.getReader()
+    const readChunk = readInPlace(response)
     const read = async () => {
       const { simulation } = this.#network
       if (simulation.isOn) await simulation.failIfOffline()
-      const result = reader && (await this.#unlessSilent(reader.read()))
-      return result?.value
+      return this.#unlessSilent(readChunk())
     }
-    // In Chromium, a clone of a response from the network has chunks of its own.
-    return { head, read, ownsChunks: response.type !== 'default' && isChromium() }
+    return { head, read }
   }
 
   /** In a worker, Firefox keeps the connection of a cancelled body open. An abort closes it. */
@@ -79,11 +75,12 @@ export class FileRequests {
     })
   }
 
-  async #unlessSilent<T extends object>(waiting: Promise<T>): Promise<T> {
+  async #unlessSilent<T>(waiting: Promise<T>): Promise<T> {
+    const heard = unlessAborted(waiting, this.#signal).then(value => ({ value }))
     try {
-      const result = await within(unlessAborted(waiting, this.#signal), MAX_SILENCE_MS)
+      const result = await within(heard, MAX_SILENCE_MS)
       if (!result) throw new NetworkError(`The server sent nothing for ${MAX_SILENCE_MS} ms`)
-      return result
+      return result.value
     } catch (error) {
       throw asNetworkError(error)
     }

@@ -14,7 +14,7 @@ import { browserAccepts } from '../policy/usable.js'
 import { extensionOf, isPageUrl } from '../precache/urls.js'
 import type { Routed } from '../routing/router.js'
 import { PIECE_BYTES } from '../store/piece-cutter.js'
-import { hasAllPieces, MissingPiece, readPieces, streamPieces } from '../store/read-pieces.js'
+import { hasAllPieces, MissingPiece, streamPieces } from '../store/read-pieces.js'
 import { bodyTimeoutMs, StorageTimeout } from '../store/storage-timeout.js'
 import type { FileRecord, FileVersion } from './database.js'
 import type { DownloadStore } from './download-store.js'
@@ -116,11 +116,11 @@ export class DownloadsStage implements StageAheadOfRoutes {
   }
 
   async #read(call: Call, file: FileRecord, range: ByteRange): Promise<AnswerBody> {
-    const { name } = this.#store
+    const { name, pieces } = this.#store
     const bytes = range.end - range.start
     const asBlob = isChromium() || bytes <= MAX_COPIED_BYTES || !!call.request.integrity
     try {
-      if (asBlob) return await this.#timeout.wait(readPieces(name, file, range), bodyTimeoutMs(bytes))
+      if (asBlob) return await this.#timeout.wait(pieces.read(file, range), bodyTimeoutMs(bytes))
       const isSound = await this.#timeout.wait(hasAllPieces(name, file), bodyTimeoutMs(bytes))
       if (!isSound) throw new MissingPiece()
     } catch (error) {

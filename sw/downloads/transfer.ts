@@ -7,7 +7,7 @@ import { markHandled } from '../../common/waiting.js'
 import type { Network } from '../network/network.js'
 import { isSameBody } from '../pipeline/same-body.js'
 import { bytesIn, type ContentRange } from '../policy/parts.js'
-import { freeChunks, PieceCutter, type CutPiece } from '../store/piece-cutter.js'
+import { PieceCutter, type CutPiece } from '../store/piece-cutter.js'
 import { readPieces } from '../store/read-pieces.js'
 import { wasCutShort } from './cut-short.js'
 import { progressOf, type FileKey, type FileRecord } from './database.js'
@@ -159,20 +159,19 @@ export class Transfer {
     return exchange
   }
 
-  async #receiveWhole(exchange: FileExchange): Promise<void> {
-    const { head } = exchange
+  async #receiveWhole({ head, read }: FileExchange): Promise<void> {
     const { url } = this.#requests
     const problem = whyNotTheFile(url, head)
     if (problem) throw new Error(`Could not save ${this.#file.url}: ${problem}`)
     const version = versionOf(head, url, this.token)
     this.#setFile(await this.#options.store.restart(this.#file, version))
-    await this.#receive(exchange)
+    await this.#receive(read)
     if (await wasCutShort(this.#requests, version, bytesIn(this.#file.pieces))) throw endedEarly()
     await this.#finish()
   }
 
   async #receiveRange(
-    exchange: FileExchange,
+    { read }: FileExchange,
     { version, from, heldBytes }: Resumption,
     { range, lead }: Required<Rest>['continuation'],
   ): Promise<Step> {
@@ -181,7 +180,7 @@ export class Transfer {
     if (!(await isSameBody(overlap, lead.slice(0, overlap.size)))) return 'start again'
     const unread = [new Uint8Array(await lead.slice(overlap.size).arrayBuffer())]
     this.#setFile({ ...this.#file, version: { ...version, size: range.size } })
-    await this.#receive({ ...exchange, read: async () => unread.pop() ?? exchange.read() })
+    await this.#receive(async () => unread.pop() ?? read())
 
     const end = bytesIn(this.#file.pieces)
     if (end < range.end) throw endedEarly()
@@ -196,15 +195,15 @@ export class Transfer {
   }
 
   /** Appends a body to the file. What has arrived is kept, even if the rest does not. */
-  async #receive({ read, ownsChunks }: FileExchange): Promise<void> {
+  async #receive(read: ReadChunk): Promise<void> {
     await this.#options.checkRoom()
     this.#announce(this.#file.version!.head)
-    const cutter = new PieceCutter(bytesIn(this.#file.pieces))
+    const cutter = new PieceCutter(bytesIn(this.#file.pieces), this.#file.version!.size)
     let writing: Promise<void> | undefined
     const write = async (pieces: CutPiece[]) => {
       for (const piece of pieces) {
         await writing
-        writing = this.#append(piece, ownsChunks)
+        writing = this.#append(piece).then(() => cutter.reuse(piece))
         // The server may keep silent for long.
         writing.catch((error: unknown) => this.abort(error))
       }
@@ -221,10 +220,9 @@ export class Transfer {
     }
   }
 
-  async #append(piece: CutPiece, ownsChunks: boolean): Promise<void> {
+  async #append(piece: CutPiece): Promise<void> {
     await this.#options.checkUser()
     this.#file = await this.#options.store.append(this.#file, piece)
-    if (ownsChunks) freeChunks(piece)
   }
 
   async #finish(): Promise<void> {
@@ -263,7 +261,7 @@ async function readAtLeast(bytes: number, read: ReadChunk): Promise<Blob> {
   while (count < bytes) {
     const chunk = await read()
     if (!chunk) break
-    chunks.push(chunk)
+    chunks.push(chunk.slice())
     count += chunk.length
   }
   return new Blob(chunks)

@@ -50,10 +50,9 @@ function withNewerHead(stored: PartialRecord, arrived: PartialRecord): PartialRe
 }
 
 /** As much of a piece as is not stored yet. */
-function missingParts(piece: NewPiece, { pieces: held }: Parts): NewPiece[] {
-  const gaps = gapsIn(piece, held)
-  if (bytesIn(gaps) === piece.end - piece.start) return [piece]
-  if (!gaps.length) return []
-  const data = piece.data instanceof Blob ? piece.data : new Blob(piece.data)
-  return gaps.map(gap => ({ ...gap, data: data.slice(gap.start - piece.start, gap.end - piece.start) }))
+function missingParts({ start, end, data }: NewPiece, { pieces: held }: Parts): NewPiece[] {
+  const gaps = gapsIn({ start, end }, held)
+  const cut = (from: number, to: number) =>
+    data instanceof Blob ? data.slice(from, to) : data.subarray(from, to)
+  return gaps.map(gap => ({ ...gap, data: cut(gap.start - start, gap.end - start) }))
 }

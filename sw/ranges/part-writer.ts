@@ -76,7 +76,7 @@ export class PartWriter {
 
   #storeWhileRead(body: ReadableStream<Bytes>, record: PartialRecord, range: ContentRange) {
     const reader = body.getReader()
-    const cutter = new PieceCutter(range.start)
+    const cutter = new PieceCutter(range.start, range.end)
     const storesEarly = isLengthCertain(this.#answer)
     const limitBytes = entryLimitOf(this.#services, this.#call)
     /** Pieces that wait until the body has turned out to have the right length. */
@@ -92,7 +92,7 @@ export class PartWriter {
       if (cutter.end > range.end) this.#storing.notStored = WRONG_LENGTH
       else if (storesEarly) await this.#putInTurn(record, filled)
       else if (cutter.end - range.start > limitBytes) this.#storing.notStored = 'it is larger than the limit'
-      else heldBack.push(...filled.map(piece => ({ ...piece, data: new Blob(piece.data) })))
+      else heldBack.push(...filled.map(piece => ({ ...piece, data: new Blob([piece.data]) })))
     }
     const read = async () => {
       const { value: chunk } = await reader.read()

@@ -11,14 +11,11 @@ export const MAX_SMALL_BYTES = 64 * 1024
 export const lengthOf = (body: Bytes | Blob): number => (body instanceof Blob ? body.size : body.length)
 
 /** Chromium turns a response's bytes into a `Blob` by a blocking call to the browser process. A stream avoids that. */
-export function asBodyInit(body: Bytes | Bytes[] | Blob | ReadableStream | null): BodyInit | null {
-  const chunks = body instanceof Uint8Array ? [body] : body
-  if (!Array.isArray(chunks)) return chunks
+export function asBodyInit(body: Bytes | Blob | ReadableStream | null): BodyInit | null {
+  if (!(body instanceof Uint8Array)) return body
   return new ReadableStream({
     start(controller) {
-      for (const chunk of chunks) {
-        if (chunk.length) controller.enqueue(chunk)
-      }
+      if (body.length) controller.enqueue(body)
       controller.close()
     },
   })

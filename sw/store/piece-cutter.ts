@@ -5,22 +5,23 @@ import type { NewPiece } from './pieces.js'
 export const PIECE_BYTES = 4 * 2 ** 20
 
 export interface CutPiece extends NewPiece {
-  data: Bytes[]
+  data: Bytes
 }
 
-/** `transfer` is newer than the browsers that Freshet needs. */
-type Detachable = ArrayBuffer & { transfer?(length: number): ArrayBuffer }
-
-/** Gathers a body's chunks into pieces. */
+/** Copies a body's chunks into pieces. */
 export class PieceCutter {
   /** The offset of the next byte to come. */
   end: number
   #start: number
-  #chunks: Bytes[] = []
+  readonly #expectedEnd: number
+  #buffer: Bytes | undefined
+  readonly #spares: ArrayBuffer[] = []
 
-  constructor(start: number) {
+  /** @param expectedEnd Only spares a small body a large buffer. The body may turn out longer or shorter. */
+  constructor(start: number, expectedEnd = Infinity) {
     this.#start = start
     this.end = start
+    this.#expectedEnd = expectedEnd
   }
 
   /** Returns the pieces that the chunk has filled. */
@@ -28,10 +29,12 @@ export class PieceCutter {
     const filled: CutPiece[] = []
     let rest = chunk
     while (rest.length) {
-      const room = Math.max(this.#start + pieceBytes - this.end, 0)
+      this.#buffer ??= this.#newBuffer(pieceBytes)
+      const usedBytes = this.end - this.#start
+      const room = Math.max(Math.min(this.#buffer.length, pieceBytes) - usedBytes, 0)
       const taken = rest.subarray(0, room)
       rest = rest.subarray(room)
-      if (taken.length) this.#chunks.push(taken)
+      this.#buffer.set(taken, usedBytes)
       this.end += taken.length
       if (taken.length === room) filled.push(...this.takeRest())
     }
@@ -40,21 +43,22 @@ export class PieceCutter {
 
   /** The piece that is not full yet, if there is one. */
   takeRest(): CutPiece[] {
-    const piece = { start: this.#start, end: this.end, data: this.#chunks }
+    const data = this.#buffer?.subarray(0, this.end - this.#start)
+    const start = this.#start
     this.#start = this.end
-    this.#chunks = []
-    return piece.data.length ? [piece] : []
+    this.#buffer = undefined
+    return data ? [{ start, end: this.end, data }] : []
   }
-}
 
-/**
- * Gives back the memory of a piece that has been written. Chromium would let over 100 MB of such buffers gather
- * before it collected them.
- */
-export function freeChunks({ data }: CutPiece): void {
-  for (const { buffer, byteOffset, length } of data) {
-    // The next piece has the rest of a chunk that was cut.
-    const endsItsBuffer = byteOffset + length === buffer.byteLength
-    if (length && endsItsBuffer) (buffer as Detachable).transfer?.(0)
+  /** Takes back the buffer of a piece that has been written. Chromium lets over 100 MB of unused ones gather. */
+  reuse({ data }: CutPiece): void {
+    this.#spares.push(data.buffer)
+  }
+
+  #newBuffer(pieceBytes: number): Bytes {
+    const expectedBytes = this.#expectedEnd - this.end
+    const bytes = expectedBytes > 0 ? Math.min(expectedBytes, pieceBytes) : pieceBytes
+    const spare = this.#spares.pop()
+    return spare && spare.byteLength >= bytes ? new Uint8Array(spare) : new Uint8Array(bytes)
   }
 }

@@ -15,7 +15,7 @@ export interface PiecedBody {
 }
 
 export interface NewPiece extends ByteRange {
-  data: Bytes[] | Blob
+  data: Bytes | Blob
 }
 
 /** Where Cache Storage has the body of the record with this id. */

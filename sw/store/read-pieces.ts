@@ -17,6 +17,8 @@ export async function readPieces(cacheName: string, body: PiecedBody, range: Byt
     const response = await caches.match(addressOfPiece(body, piece.start), { cacheName })
     const blob = await response?.blob()
     if (blob?.size !== piece.end - piece.start) throw new MissingPiece()
+    // Chromium makes each `Blob` by a blocking call to the browser process.
+    if (range.start <= piece.start && range.end >= piece.end) return blob
     return blob.slice(Math.max(range.start - piece.start, 0), range.end - piece.start)
   }
   const blobs = await Promise.all(overlapping(range, body.pieces).map(readOne))
