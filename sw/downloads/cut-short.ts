@@ -1,4 +1,4 @@
-import { isChromium } from '../../common/engine.js'
+import { isChromium, isWebKit } from '../../common/engine.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { contentLengthOf, contentRangeOf, hasContentCoding } from '../policy/parts.js'
 import type { FileVersion } from './database.js'
@@ -17,9 +17,11 @@ export async function wasCutShort(
   if (bytes === size) return false
   // Across origins the length may be that of a hidden content coding.
   if (head.type !== 'cors' && size !== undefined) return bytes < size
-  if (isChromium()) return false
-
   const announcedBytes = contentLengthOf(new Headers(head.headers))
+  const isChunked = announcedBytes === undefined
+  const mayHideCut = isWebKit() ? isChunked : !isChunked && !isChromium()
+  if (!mayHideCut) return false
+
   const sentBytes = encodedSizeOf(requests.url, bytes)
   if (announcedBytes && sentBytes) return sentBytes < announcedBytes
   // A request for a range asks for no coding, so its answer gives the real size.

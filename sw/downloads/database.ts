@@ -59,8 +59,10 @@ export function emptyFile(key: FileKey, version?: FileVersion): FileRecord {
   return { id: idOf(key), owner, url, mark: crypto.randomUUID(), pieces: [], isWhole: false, version }
 }
 
-export function progressOf({ pieces, version }: FileRecord): Progress {
-  return { loadedBytes: bytesIn(pieces), totalBytes: version?.size }
+/** A length that the body has outgrown was that of a hidden content coding. */
+export function progressOf({ pieces, version }: FileRecord, loadedBytes = bytesIn(pieces)): Progress {
+  const size = version?.size ?? -1
+  return { loadedBytes, totalBytes: loadedBytes <= size ? size : undefined }
 }
 
 /** A newer format makes it reject with a `VersionError`, having changed nothing. */

@@ -51,7 +51,7 @@ export class Saves {
           .then(() => undefined, asFailure),
       saveProgress: id => saveOf(id).progress(),
       endSave,
-      listDownloads: () => kept(this.#list()),
+      listDownloads: () => kept(this.#list(clientId)),
       removeDownload: (name, madeAt) => kept(this.#remove(name, madeAt)),
     }
     const close = () => {
@@ -71,7 +71,7 @@ export class Saves {
 
   async #begin(save: Save, urls: string[], madeAt: number): Promise<string[]> {
     const { name } = save
-    await this.#endSavesOfClosedTabs()
+    await this.#endSavesOfClosedTabs(save.clientId)
     const user = await this.#identify(madeAt)
     save.user = user
     // With no wait in between, so that an erasure of this user takes its turn after this.
@@ -79,14 +79,14 @@ export class Saves {
     return save.begin(files)
   }
 
-  async #list(): Promise<Download[]> {
+  async #list(clientId: string): Promise<Download[]> {
     const { users } = this.#services
-    await this.#endSavesOfClosedTabs()
+    await this.#endSavesOfClosedTabs(clientId)
     const user = await users.identify()
     if (!user.isKnown && user.fault) throw user.fault as Error
     if (!user.isKnown) return []
     const [downloads, files] = await this.#store.list(user.label)
-    if (!(await users.isCurrent(user))) return this.#list()
+    if (!(await users.isCurrent(user))) return this.#list(clientId)
     const byUrl = new Map(files.map(file => [file.url, file]))
     return downloads.map(download => this.#describe(download, byUrl))
   }
@@ -116,12 +116,12 @@ export class Saves {
   }
 
   /** A tab that crashes says no goodbye, and its transfer may have died with it. */
-  async #endSavesOfClosedTabs(): Promise<void> {
-    const clients = await self.clients.matchAll({ includeUncontrolled: true, type: 'all' })
-    const open = new Set(clients.map(({ id }) => id))
-    await Promise.all(
-      [...this.#byId.values()].filter(save => !open.has(save.clientId)).map(save => save.end()),
-    )
+  async #endSavesOfClosedTabs(askerId: string): Promise<void> {
+    const others = [...this.#byId.values()].filter(({ clientId }) => clientId !== askerId)
+    for (const save of others) {
+      const isOpen = await self.clients.get(save.clientId)
+      if (!isOpen) await save.end()
+    }
   }
 
   async #identify(madeAt: number): Promise<KnownUser> {

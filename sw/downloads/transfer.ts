@@ -6,13 +6,12 @@ import type { Bytes, PostedCall } from '../../common/protocol.js'
 import { markHandled } from '../../common/waiting.js'
 import type { Network } from '../network/network.js'
 import { isSameBody } from '../pipeline/same-body.js'
-import { bytesIn, type ContentRange } from '../policy/parts.js'
-import { PieceCutter, type CutPiece } from '../store/piece-cutter.js'
+import type { ContentRange } from '../policy/parts.js'
 import { readPieces } from '../store/read-pieces.js'
 import { wasCutShort } from './cut-short.js'
-import { progressOf, type FileKey, type FileRecord } from './database.js'
-import type { DownloadStore } from './download-store.js'
+import type { FileKey } from './database.js'
 import { FileRequests, type FileExchange } from './file-requests.js'
+import { FileWriter, type WritingOptions } from './file-writer.js'
 import { whyNotTheFile } from './impostors.js'
 import { continuationOf, isWholeFile, resumptionOf, versionOf, type Resumption } from './resuming.js'
 
@@ -28,8 +27,7 @@ interface Rest {
   continuation?: { range: ContentRange; lead: Blob }
 }
 
-export interface TransferOptions {
-  store: DownloadStore
+export interface TransferOptions extends WritingOptions {
   network: Network
   key: FileKey
   call: PostedCall
@@ -37,11 +35,8 @@ export interface TransferOptions {
   token: string | undefined
   /** The file's transfer before this one. It never rejects. */
   after: Promise<unknown> | undefined
-  /** Rejects if the user has changed. */
-  checkUser(): Promise<void>
   /** Rejects if the quota lacks room for the transfers under way. */
   checkRoom(): Promise<void>
-  pieceBytes(): number
 }
 
 /** Brings one file from the server to the disk, from where the last transfer stopped if that is safe. */
@@ -49,13 +44,11 @@ export class Transfer {
   readonly response: Promise<FileResponse>
   /** Resolves when the file is whole, or the server has refused it. */
   readonly done: Promise<void>
-  /** Absent until the record has been read. It counts what is not on disk yet, too. */
-  progress: Progress | undefined
   readonly token: string | undefined
   readonly #options: TransferOptions
   readonly #controller = new AbortController()
   readonly #requests: FileRequests
-  #file!: FileRecord
+  #writer!: FileWriter
   #announce!: (response: FileResponse) => void
   #isRefused = false
 
@@ -69,6 +62,11 @@ export class Transfer {
     this.done = this.#run()
     this.response = Promise.race([announced, this.done.then(() => announced)])
     markHandled(this.response)
+  }
+
+  /** Absent until the record has been read. */
+  get progress(): Progress | undefined {
+    return this.#writer?.progress
   }
 
   /** Whether one more save could get the file from it. */
@@ -85,7 +83,7 @@ export class Transfer {
     await after
     const file = await store.file(key)
     if (!file) throw new DOMException('The download was removed', 'AbortError')
-    this.#setFile(file)
+    this.#writer = new FileWriter(file, this.#options)
     try {
       const isSaved = file.isWhole && file.version!.token === this.token
       if (isSaved) this.#announce(file.version!.head)
@@ -99,7 +97,7 @@ export class Transfer {
     let step: Step = 'go on'
     // A server may send less than it was asked for.
     while (step === 'go on') {
-      const resumption = resumptionOf(this.#file, this.token)
+      const resumption = resumptionOf(this.#writer.file, this.token)
       step = resumption ? await this.#resume(resumption) : 'start again'
     }
     if (step === 'done') return
@@ -149,7 +147,7 @@ export class Transfer {
     const requests = this.#requests
     const exchange = await requests.send(resumption?.headers).catch(async (error: unknown) => {
       // A server that has allowed a request before is more likely out of reach now.
-      const mayLackCors = error instanceof NetworkError && !this.#file.version
+      const mayLackCors = error instanceof NetworkError && !this.#writer.file.version
       if (mayLackCors && (await requests.lacksCors())) throw this.#opaqueError()
       throw error
     })
@@ -162,71 +160,42 @@ export class Transfer {
   async #receiveWhole({ head, read }: FileExchange): Promise<void> {
     const { url } = this.#requests
     const problem = whyNotTheFile(url, head)
-    if (problem) throw new Error(`Could not save ${this.#file.url}: ${problem}`)
+    if (problem) throw new Error(`Could not save ${this.#writer.file.url}: ${problem}`)
     const version = versionOf(head, url, this.token)
-    this.#setFile(await this.#options.store.restart(this.#file, version))
+    await this.#writer.restart(version)
     await this.#receive(read)
-    if (await wasCutShort(this.#requests, version, bytesIn(this.#file.pieces))) throw endedEarly()
-    await this.#finish()
+    if (await wasCutShort(this.#requests, version, this.#writer.storedBytes)) throw endedEarly()
+    await this.#writer.finish()
   }
 
   async #receiveRange(
     { read }: FileExchange,
-    { version, from, heldBytes }: Resumption,
+    { from, heldBytes }: Resumption,
     { range, lead }: Required<Rest>['continuation'],
   ): Promise<Step> {
     const { store } = this.#options
-    const overlap = await readPieces(store.name, this.#file, { start: from, end: heldBytes })
+    const overlap = await readPieces(store.name, this.#writer.file, { start: from, end: heldBytes })
     if (!(await isSameBody(overlap, lead.slice(0, overlap.size)))) return 'start again'
     const unread = [new Uint8Array(await lead.slice(overlap.size).arrayBuffer())]
-    this.#setFile({ ...this.#file, version: { ...version, size: range.size } })
+    this.#writer.noteSize(range.size)
     await this.#receive(async () => unread.pop() ?? read())
 
-    const end = bytesIn(this.#file.pieces)
+    const end = this.#writer.storedBytes
     if (end < range.end) throw endedEarly()
     if (end > range.end) {
       // Its bytes were not those that it named.
-      this.#setFile(await store.restart(this.#file))
+      await this.#writer.restart()
       return 'start again'
     }
     if (end < range.size) return 'go on'
-    await this.#finish()
+    await this.#writer.finish()
     return 'done'
   }
 
-  /** Appends a body to the file. What has arrived is kept, even if the rest does not. */
   async #receive(read: ReadChunk): Promise<void> {
     await this.#options.checkRoom()
-    this.#announce(this.#file.version!.head)
-    const cutter = new PieceCutter(bytesIn(this.#file.pieces), this.#file.version!.size)
-    let writing: Promise<void> | undefined
-    const write = async (pieces: CutPiece[]) => {
-      for (const piece of pieces) {
-        await writing
-        writing = this.#append(piece).then(() => cutter.reuse(piece))
-        // The server may keep silent for long.
-        writing.catch((error: unknown) => this.abort(error))
-      }
-    }
-    try {
-      for (let chunk = await read(); chunk; chunk = await read()) {
-        const filled = cutter.add(chunk, this.#options.pieceBytes())
-        this.#count(cutter.end)
-        await write(filled)
-      }
-    } finally {
-      await write(cutter.takeRest())
-      await writing
-    }
-  }
-
-  async #append(piece: CutPiece): Promise<void> {
-    await this.#options.checkUser()
-    this.#file = await this.#options.store.append(this.#file, piece)
-  }
-
-  async #finish(): Promise<void> {
-    this.#setFile(await this.#options.store.finish(this.#file))
+    this.#announce(this.#writer.file.version!.head)
+    await this.#writer.append(read, error => this.abort(error))
   }
 
   async #refuse({ head, read }: FileExchange): Promise<void> {
@@ -238,17 +207,7 @@ export class Transfer {
   #opaqueError(): Error {
     const cause =
       'its response is opaque, and so cannot be read or checked. The server must allow this origin by CORS'
-    return new NetworkError(`Could not save ${this.#file.url}: ${cause}`)
-  }
-
-  #setFile(file: FileRecord): void {
-    this.#file = file
-    this.progress = progressOf(file)
-  }
-
-  #count(loadedBytes: number): void {
-    const size = this.#file.version!.size ?? -1
-    this.progress = { loadedBytes, totalBytes: loadedBytes <= size ? size : undefined }
+    return new NetworkError(`Could not save ${this.#writer.file.url}: ${cause}`)
   }
 }
 

@@ -37,6 +37,16 @@ export class PartWriter {
   /** Resolves, as soon as the headers are dealt with, with the answer to give in place of the network's. */
   async write(whenSent: WhenSent): Promise<Answer> {
     const answer = { ...this.#answer, storing: this.#storing }
+    try {
+      return await this.#decideAndAct(answer, whenSent)
+    } catch (error) {
+      this.#call.trace.fault(error)
+      this.#storing.notStored = FAULT
+      return answer
+    }
+  }
+
+  async #decideAndAct(answer: Answer, whenSent: WhenSent): Promise<Answer> {
     const range = contentRangeOf(new Headers(answer.headers))
     const record = await this.#recordOf(range, whenSent)
     this.#storing.notStored = await this.#whyTooLate()

@@ -23,7 +23,7 @@ export const contenders: Contender[] = [
   {
     name: 'Freshet, default',
     mode: 'default',
-    worker: "{ routes: [{ match: '/test/*', strategy: httpCache() }] }",
+    worker: "{ routes: [{ match: '/test/*', strategy: httpCache(), ranges: storeRanges() }] }",
   },
   {
     name: "Freshet, writes: 'proxy'",

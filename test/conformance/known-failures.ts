@@ -26,7 +26,8 @@ export const knownFailures: KnownFailure[] = [
     ids: ['prefix-twoline', 'dup-0', 'dup-0-twoline', 'dup-old'].map(name => `age-parse-${name}`),
   },
   {
-    reason: 'Freshet stores only complete bodies. It answers ranges from those, and keeps no 206.',
+    reason:
+      'Their 206 has a body of 5 bytes for a range of 6, or they want the cache to ask for the rest of a part.',
     ids: [
       'reuse-partial',
       'reuse-partial-byterange',

@@ -184,7 +184,7 @@ test("files pass the client's interceptors and defaults, and the worker's", asyn
   expect(await readHash(app, 'plain', '/api/file')).toMatchObject({ hash: file.hash, source: 'cache' })
 })
 
-test('a save goes on under the next worker when a deploy takes over', async ({ start, origin }) => {
+test('the next deploy goes on with what this one began', async ({ start, origin }) => {
   const app = await start(WORKER)
   const file = host(origin, '/file')
   await dropAt(app, file, 500)

@@ -9,6 +9,9 @@ import {
   networkFirst,
   networkOnly,
   revalidate,
+  serveDownloads,
+  storeRanges,
+  workboxPlugins,
 } from '../../sw/index.js'
 import { toTarget } from '../../sw/routing/pattern.js'
 import { covers } from '../../sw/store/target.js'
@@ -34,6 +37,18 @@ test.each([
   [route({ match: '/a/:' }), 'has the invalid segment ":"'],
   [route({ match: '/a//b' }), 'has the invalid segment ""'],
   [route({ match: 'https://*.example/a' }), 'must start with'],
+  [() => createWorker({ downloads: true }), 'downloads must be the result of serveDownloads(), not true'],
+  [() => serveDownloads({ maxBytes: 1 }), 'serveDownloads: unknown option "maxBytes"'],
+  [() => storeRanges({ maxBytes: 1 }), 'storeRanges: unknown option "maxBytes"'],
+  [route({ ranges: storeRanges }), 'ranges must be the result of storeRanges()'],
+  [
+    route({ ranges: storeRanges(), plugins: workboxPlugins([]) }),
+    'on a route with no plugins or shouldCache',
+  ],
+  [
+    route({ ranges: storeRanges(), strategy: cacheFirst({ shouldCache: () => true }) }),
+    'on a route with no plugins or shouldCache',
+  ],
   [route({ match: 7 }), 'routes[0]: match must be'],
   [
     route({ strategy: cacheFirst }),

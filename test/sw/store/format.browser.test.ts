@@ -28,8 +28,12 @@ const ROUTE = "ignoreParams: ['utm'], writes: 'proxy', isQuery: () => true"
 const BEARER = { headers: { authorization: 'Bearer a' } }
 
 /** The JSON files are what workers of those formats stored. They must never change. */
-async function startFrozen({ start, origin }, format, { edit = frozen => frozen, worker = '' } = {}) {
-  const app = await start(everything('cacheOnly()', ROUTE, worker), { client: false })
+async function startFrozen(
+  { start, origin },
+  format,
+  { edit = frozen => frozen, route = ROUTE, worker = '' } = {},
+) {
+  const app = await start(everything('cacheOnly()', route, worker), { client: false })
   const text = await readFile(new URL(`format-${format}.json`, import.meta.url), 'utf8')
   const frozen = edit(JSON.parse(text.replaceAll('PORT_', new URL(origin.url).port)))
   await reachIntoStorage(app)
@@ -129,4 +133,15 @@ describe('a store frozen at format 1.1', () => {
     await setCookie(app, 'a')
     expect(await app.text('/me')).toBe('/me#5')
   })
+})
+
+test('a store frozen at format 1.2 gives back its parts', async ({ start, origin }) => {
+  const { app } = await startFrozen({ start, origin }, '1.2', { route: 'ranges: storeRanges()' })
+  const read = range => app.fetch('/parts', { headers: { range: `bytes=${range}` } })
+  expect(await read('2-5')).toMatchObject({
+    status: 206,
+    text: '2345',
+    headers: { 'content-range': 'bytes 2-5/10' },
+  })
+  expect(await read('2-6')).toMatchObject({ status: 504 })
 })
