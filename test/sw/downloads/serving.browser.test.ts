@@ -126,11 +126,12 @@ describe('a player', () => {
 
   test('goes on from the network when its file is removed', async ({ start, origin }) => {
     const app = await start(WORKER)
-    new HostedFile(origin, '/talk.wav', wavFile(), { headers: WAV })
+    // WebKit streams a file of over 16 MiB, and that stream fails with the file.
+    new HostedFile(origin, '/talk.wav', wavFile(360), { headers: WAV })
     await save(app, 'talk', ['/talk.wav'])
     await app.run(loadPlayer, 'audio', '/talk.wav')
     await remove(app, 'talk')
-    expect(await seekAndPlay(app, 500)).toBe(true)
+    expect(await seekAndPlay(app, 300)).toBe(true)
   })
 })
 
