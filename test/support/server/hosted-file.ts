@@ -35,6 +35,7 @@ export interface HostOptions {
 interface Interruption {
   offset: number
   act(response: ServerResponse): void
+  isLasting?: boolean
 }
 
 /** A file on a server that knows ranges, and whose responses can be cut or stalled at any offset. */
@@ -92,6 +93,21 @@ export class HostedFile {
     })
   }
 
+  /** Until `forgetInterruptions`, no response passes this offset. They stall there, or after `cut` are cut there. */
+  blockAt(offset: number): { reachedCount: number; cut(): void } {
+    let cut
+    const whenCut = new Promise(resolve => (cut = resolve))
+    const block = { reachedCount: 0, cut }
+    const act = async response => {
+      block.reachedCount++
+      await whenCut
+      response.socket?.end()
+      await new Promise(() => {})
+    }
+    this.#interruptions.push({ offset, act, isLasting: true })
+    return block
+  }
+
   forgetInterruptions(): void {
     this.#interruptions.length = 0
   }
@@ -133,7 +149,8 @@ export class HostedFile {
 
   async #send(response: ServerResponse, body: Buffer, start: number, end: number): Promise<void> {
     const index = this.#interruptions.findIndex(({ offset }) => offset >= start && offset < end)
-    const [interruption] = index < 0 ? [] : this.#interruptions.splice(index, 1)
+    const interruption = this.#interruptions[index]
+    if (interruption && !interruption.isLasting) this.#interruptions.splice(index, 1)
     if (!interruption) {
       response.write(body.subarray(start, end))
       return

@@ -30,40 +30,36 @@ test.for(SEEDS)(
       ...server,
       headers,
     })
-    const versions = [file.hash]
     const saved = () => readHash(app, 'client', file.url, { cache: 'only-if-cached' })
 
     let offset = 0
     for (let round = 0; round < 5; round++) {
       // The next response passes this offset, whether it resumes or starts again.
       offset += 1 + below((file.body.length - offset) / 2)
-      const stalling = file.stallAt(offset)
+      const block = file.blockAt(offset)
       const outcome = await startSaving(app, 'a', [file.url])
       // The worker may be anywhere between reading these bytes and listing their piece.
-      const { cut } = await stalling
+      await expect.poll(() => block.reachedCount, { interval: 1 }).toBeGreaterThan(0)
       if (random() < 0.4) {
         // Most changes keep the size, which then cannot give them away.
         file.change(bytesOf(1000 * seed + round, file.body.length + random.pick([0, 0, below(MIB)])))
-        versions.push(file.hash)
       }
       const fault = random.pick(FAULTS)
       if (fault === 'kill') {
-        // The page goes on by itself, and is stopped a byte later.
-        offset++
-        const stallingAgain = file.stallAt(offset)
+        const { reachedCount } = block
         await app.stopWorker()
-        await stallingAgain
+        // The page goes on by itself.
+        await expect.poll(() => block.reachedCount).toBeGreaterThan(reachedCount)
       }
-      if (fault === 'cut') cut()
+      if (fault === 'cut') block.cut()
       else await app.run(() => stop())
-      // Across origins, a request for the rest that fails at its very start is sent again.
-      if (host === otherOrigin && fault === 'cut' && (await outcome()) === 'saved') break
       expect(await outcome()).toMatch(fault === 'cut' ? /^NetworkError/ : /^AbortError/)
       expect(await saved()).toMatchObject({ status: 504 })
+      file.forgetInterruptions()
     }
 
     expect(await save(app, 'a', [file.url])).toBe('saved')
-    expect(await saved()).toMatchObject({ status: 200, hash: versions.at(-1) })
+    expect(await saved()).toMatchObject({ status: 200, hash: file.hash })
     const first = below(file.body.length)
     expect(await readHash(app, 'plain', file.url, { headers: { range: `bytes=${first}-` } })).toMatchObject({
       hash: hashOf(file.body.subarray(first)),
