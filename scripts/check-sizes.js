@@ -8,7 +8,7 @@ const apps = [
     source: `import { cacheFirst, createWorker, httpCache, networkFirst } from 'freshet-cache/sw'
       createWorker({ routes: [cacheFirst(), httpCache(), networkFirst()].map(strategy => ({ match: '/*', strategy })) }).listen()`,
     budgetBytes: 34_000,
-    limitBytes: 40_700,
+    limitBytes: 40_800,
   },
   {
     name: 'A page with createClient',

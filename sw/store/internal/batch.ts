@@ -21,7 +21,7 @@ export class Batch {
   /** Has the batch committed as soon as the disk is free, for someone who is waiting. */
   stopGathering!: () => void
   readonly #puts: NewEntry[] = []
-  readonly #removedCounts = new Map<Removal, number>()
+  readonly #removedIds = new Map<Removal, string[]>()
   readonly #refusals = new Map<NewEntry, string | undefined>()
   readonly #committed: Promise<Transaction>
 
@@ -48,12 +48,12 @@ export class Batch {
     if (!written.has(entry.record.id)) return 'there was no room'
   }
 
-  /** Resolves with the number of entries removed. */
-  async remove(removal: Removal): Promise<number> {
-    this.#removedCounts.set(removal, 0)
+  /** Resolves with the ids of the entries removed. */
+  async remove(removal: Removal): Promise<string[]> {
+    this.#removedIds.set(removal, [])
     this.stopGathering()
     await this.#committed
-    return this.#removedCounts.get(removal)!
+    return this.#removedIds.get(removal)!
   }
 
   async applyTo(transaction: Transaction): Promise<void> {
@@ -63,14 +63,13 @@ export class Batch {
 
   async #applyRemovals(transaction: Transaction): Promise<void> {
     const { removed, state } = transaction
-    const removals = [...this.#removedCounts.keys()]
+    const removals = [...this.#removedIds.keys()]
     const covered = await Promise.all(removals.map(({ targets }) => transaction.findIds(targets)))
     for (const [index, removal] of removals.entries()) {
       const { cause, only = () => true } = removal
-      const countBefore = removed.size
       const ids = covered[index]!.filter(id => !removed.has(id) && only(id))
       await transaction.removeIds(ids, cause)
-      this.#removedCounts.set(removal, removed.size - countBefore)
+      this.#removedIds.set(removal, ids)
       state.stamp = crypto.randomUUID()
     }
   }

@@ -57,8 +57,7 @@ export class BrowserStore implements Store {
 
   put(entry: NewEntry): Promise<string | undefined> {
     const { key, record, body } = entry
-    const addToBatch = (completeBody?: Body) =>
-      this.#changes.openBatch().put({ ...entry, body: completeBody })
+    const addToBatch = (completeBody?: Body) => this.#changes.put({ ...entry, body: completeBody })
     const isOpaque = body instanceof Response
     const stored = isOpaque
       ? this.#disk.bodies.awaitOpaque(body, record.mark).then(addToBatch)
@@ -67,10 +66,14 @@ export class BrowserStore implements Store {
   }
 
   remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number> {
+    const unsaved = this.#changes.unsaved(targets)
     if (targets.length) this.#options.onOutdated(targets)
     const addToBatch = () => this.#changes.openBatch().remove({ targets, cause, only })
     const attempt = this.#isLoaded ? addToBatch() : this.load().then(addToBatch)
-    const removed = attempt.catch((error: Error) => this.#removeEverything(error))
+    const removed = attempt.then(
+      ids => countRemoved(ids, unsaved),
+      (error: Error) => this.#removeEverything(error),
+    )
     return this.#changes.track(removed, ({ urls }) => coversAny(targets, urls))
   }
 
@@ -160,4 +163,14 @@ export class BrowserStore implements Store {
     if ((error as Error).name === 'DataError') this.#maintenance.auditAll()
     this.#options.onFault(error, id)
   }
+}
+
+/** An entry that a removal kept from reaching the disk counts too, in place of the one that it replaces. */
+function countRemoved(idsOnDisk: string[], unsaved: NewEntry[]): number {
+  const ids = new Set(idsOnDisk)
+  for (const { record, replaces } of unsaved) {
+    if (replaces) ids.delete(replaces)
+    ids.add(record.id)
+  }
+  return ids.size
 }

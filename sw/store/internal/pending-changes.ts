@@ -1,6 +1,8 @@
 import { whenEnded, within } from '../../../common/waiting.js'
+import type { NewEntry } from '../entry.js'
 import type { Key } from '../record.js'
 import { STORAGE_TIMEOUT_MS, storageTimeoutError } from '../storage-timeout.js'
+import { coversAny, type Target } from '../target.js'
 import { Batch } from './batch.js'
 import type { Disk } from './disk.js'
 import type { Maintenance } from './maintenance.js'
@@ -19,6 +21,7 @@ export class PendingChanges {
   readonly #disk: Disk
   readonly #maintenance: Maintenance
   readonly #pending = new Set<PendingChange>()
+  readonly #unsaved = new Set<NewEntry>()
   #batch: Batch | undefined
   #isInBurst = false
 
@@ -32,6 +35,18 @@ export class PendingChanges {
     const gatherMs = this.#isInBurst ? GATHER_MS : 0
     this.#batch ??= new Batch(gatherMs, batch => this.#disk.enqueue(() => this.#commit(batch)))
     return this.#batch
+  }
+
+  /** Resolves with why the entry was not stored, if it was not. */
+  put(entry: NewEntry): Promise<string | undefined> {
+    this.#unsaved.add(entry)
+    const stored = this.openBatch().put(entry)
+    return stored.finally(() => this.#unsaved.delete(entry))
+  }
+
+  /** The targets' entries that a lookup would find, though they are still on their way to the disk. */
+  unsaved(targets: Target[]): NewEntry[] {
+    return [...this.#unsaved].filter(entry => coversAny(targets, entry.key.urls) && !entry.isOutdated())
   }
 
   /** Has lookups of the keys that a change affects wait until it has ended. */
