@@ -6,14 +6,18 @@ const clients = {
   intercepted: '{ dispatcher: createDispatcher(), interceptors: [retry(), timeout(), progress()] }',
 }
 
+const silenceWorker = () => void (MessagePort.prototype.postMessage = () => {})
+
 describe.each(Object.entries(clients))('a %s client', (_, client) => {
   test.for(['page', 'proxy'])(
     'sends a write just before the page leaves (writes: %s)',
-    async (writes, { start, origin }) => {
+    async (writes, { start, origin, browser }) => {
       const app = await start(everything('cacheFirst()', `writes: '${writes}'`), { client })
       origin.serve('/__app/away', { headers: { 'content-type': 'text/html' } })
       for (const order of ['write first', 'write first', 'leave first', 'leave first']) {
         const tab = await app.newTab()
+        // WebKit cancels a write that is sent in the instant before `beforeunload`. So there, it stays waiting.
+        if (browser.engine === 'webkit') await tab.run(silenceWorker)
         const steps = [
           `client.fetch('/notes', { method: 'POST', body: '${order}' })`,
           "location.href = 'away'",

@@ -21,6 +21,8 @@ const begin = (expression: string) => `
   window.__results.set(arguments[0], ${expression})
   ${collect}`
 
+const PROBE_TIMEOUT_MS = 5000
+
 type Outcome = { value: string } | { error: string } | null
 
 export async function openWebDriverTab(session: WebDriverSession, openWindows: Set<string>): Promise<Tab> {
@@ -28,14 +30,17 @@ export async function openWebDriverTab(session: WebDriverSession, openWindows: S
     type: 'tab',
   })
   openWindows.add(handle)
-  const post = <T>(path: string, body: object) => session.send<T>(handle, 'POST', path, body)
-  const execute = <T>(script: string) => post<T>('/execute/sync', { script, args: [] })
+  const post = <T>(path: string, body: object, timeoutMs?: number) =>
+    session.send<T>(handle, 'POST', path, body, timeoutMs)
+  const execute = <T>(script: string, timeoutMs?: number) =>
+    post<T>('/execute/sync', { script, args: [] }, timeoutMs)
 
   async function navigate(path: string, body: object) {
     await execute('window.__left = true')
     await post(path, body)
-    const hasLoaded = () => execute("return !window.__left && document.readyState === 'complete'")
-    // A script fails if the document is replaced under it.
+    const hasLoaded = () =>
+      execute("return !window.__left && document.readyState === 'complete'", PROBE_TIMEOUT_MS)
+    // A script fails if the document is replaced under it, and is never answered if the process is.
     await waitFor('the page to load', () => !openWindows.has(handle) || hasLoaded().catch(() => false))
     // WebKit shows its error page at this address.
     if (await execute("return location.href === 'about:blank'")) throw new Error('The navigation failed.')
