@@ -130,6 +130,8 @@ export function postedCalls(
     cancel: (id, attempt) => cancel(openCalls.get(attemptKey(id, attempt))),
     cancelAll() {
       for (const openCall of openCalls.values()) void abandon(openCall)
+      // A page cancels its calls as its link closes, and Firefox delivers that even to a closed port.
+      openCalls.clear()
     },
   }
 }

@@ -33,6 +33,21 @@ describe.each(Object.entries(clients))('a %s client', (_, client) => {
     },
   )
 
+  test('leaves a write with the worker that has begun to send it', async ({ start, origin }) => {
+    const app = await start(everything('cacheFirst()', "writes: 'proxy'"), { client })
+    origin.serve('/__app/away', { headers: { 'content-type': 'text/html' } })
+    const tabCount = 3
+    for (let count = 1; count <= tabCount; count++) {
+      const tab = await app.newTab()
+      const gate = origin.hold('/notes')
+      await tab.run(() => void client.fetch('/notes', { method: 'POST', body: 'note' }).catch(() => {}))
+      await gate.arrived
+      await tab.goto('/__app/away')
+      await gate.release({ status: 204 })
+      expect((await app.sequences(count)).at(-1).at(-1)).toBe('callEnd')
+    }
+  })
+
   test('takes its options from a Request, a class or null, as do its helpers', async ({ start, origin }) => {
     const app = await start(everything('networkOnly()'), { client })
     await app.run(async () => {
