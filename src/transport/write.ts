@@ -24,7 +24,9 @@ type SendFromWorker = () => Promise<Response | undefined>
 
 /** Sends a write exactly once, and has the worker invalidate before and after it. */
 export async function sendWrite(link: Link, write: Write): Promise<Response> {
-  const { request, signal, departure } = write.attempt
+  const { request, signal } = write.attempt
+  // The outbox has its write on disk. Sent ahead of the worker's reply, a try would invalidate as a plain write.
+  const departure = write.call.isFromOutbox ? undefined : write.attempt.departure
   const begun = beginWrite(link, write).finally(letNavigationStart)
   let isFromPage = true
   try {
