@@ -1,5 +1,6 @@
 import type { WorkerApi } from '../../common/protocol.js'
 import type { Trace } from '../events/trace.js'
+import { isRecognisable } from '../invalidation/expected-events.js'
 import type { Services } from '../pipeline/services.js'
 import { attemptKey, receive } from './posted-calls.js'
 
@@ -24,15 +25,16 @@ export function clientWrites(
       }
       const key = attemptKey(posted.id, posted.attempt)
       traces.set(key, trace)
-      writes.expectEvent(key, routed, clientId)
+      writes.expectedEvents.add(key, routed, clientId)
       if (!posted.isFromOutbox) await writes.beginClientWrite(key, routed)
       return 'page'
     },
 
     async endWrite(posted, outcome) {
       const key = attemptKey(posted.id, posted.attempt)
+      const { routed, trace: newTrace } = receive(services, posted)
       // The worker may have restarted since the write began.
-      const trace = traces.get(key) ?? receive(services, posted).trace
+      const trace = traces.get(key) ?? newTrace
       traces.delete(key)
       if ('error' in outcome) {
         trace.fail(outcome.error, outcome.aborted)
@@ -40,8 +42,10 @@ export function clientWrites(
         const { status, headers } = outcome
         trace.end({ status, headers, source: 'network', stale: false, shared: false, reason: 'a write' })
       }
-      writes.expectNoEvent(key)
-      if (!posted.isFromOutbox) await writes.endClientWrite(key, receive(services, posted).routed, outcome)
+      // A failure can get here ahead of the event, as when the page leaves. A try must not then count as a plain write.
+      const mayStillCome = posted.isFromOutbox && 'error' in outcome && isRecognisable(routed)
+      if (!mayStillCome) writes.expectedEvents.delete(key)
+      if (!posted.isFromOutbox) await writes.endClientWrite(key, routed, outcome)
     },
 
     endOutboxWrites: ended => writes.endOutboxWrites(ended),

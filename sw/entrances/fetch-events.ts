@@ -57,7 +57,7 @@ export class FetchEvents {
 
   #handleWrite(event: FetchEvent, routed: Routed): Promise<Response> | undefined {
     const { writes } = this.#services
-    if (writes.takeClientWriteEvent(routed, event.clientId)) return
+    if (writes.expectedEvents.take(routed, event.clientId)) return
     const { request } = event
     const isProxied = routed.route?.writes === 'proxy' && !hasPassword(request) && !hasRawHeader(request)
     if (isProxied) return this.#respond(event, this.#callOf(event, routed))

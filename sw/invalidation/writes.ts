@@ -8,6 +8,7 @@ import type { State, StateTransaction } from '../store/state.js'
 import { STORAGE_TIMEOUT_MS } from '../store/storage-timeout.js'
 import type { Store } from '../store/store.js'
 import type { Target } from '../store/target.js'
+import { ExpectedEvents } from './expected-events.js'
 import { PendingWrites } from './pending-writes.js'
 import type { WriteNote, WriteNotes } from './write-notes.js'
 
@@ -36,12 +37,11 @@ const waitBriefly = (change: Promise<unknown>) => within(whenEnded(change), STOR
  * - A proxied write goes through the pipeline, and the worker sends it.
  */
 export class Writes {
+  readonly expectedEvents = new ExpectedEvents()
   readonly #store: Store
   readonly #router: Router
   readonly #notes: WriteNotes
   readonly #pending = new PendingWrites()
-  /** Client writes whose fetch event is still to come, by id. */
-  readonly #expectedEvents = new Map<string, string>()
   /** Proxied writes that the worker was sending when it last died. */
   readonly #interrupted = new Set<string>()
   #leftoverNotes: WriteNote[] = []
@@ -86,29 +86,9 @@ export class Writes {
     return wasPending
   }
 
-  /** Called before the page sends a client write. */
-  expectEvent(id: string, routed: Routed, clientId: string): void {
-    this.#expectedEvents.set(id, describe(routed, clientId))
-  }
-
-  expectNoEvent(id: string): void {
-    this.#expectedEvents.delete(id)
-  }
-
   /** For a write on which the server may be at work from now on. */
   beginClientWrite(id: string, routed: Routed): Promise<unknown> {
     return this.#invalidateAsPending(id, this.#router.targetsOfWrite(routed))
-  }
-
-  /** Whether a fetch event is that of a client write, and so no plain write. Each client write has one event. */
-  takeClientWriteEvent(routed: Routed, clientId: string): boolean {
-    const description = describe(routed, clientId)
-    for (const [id, expected] of this.#expectedEvents) {
-      if (expected !== description) continue
-      this.#expectedEvents.delete(id)
-      return true
-    }
-    return false
   }
 
   endClientWrite(id: string, routed: Routed, outcome: WriteOutcome): Promise<unknown> {
