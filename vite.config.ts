@@ -27,6 +27,7 @@ export default defineConfig({
         'esbuild',
         'idb',
         'regexparam',
+        'structured-headers',
         'vite',
         /^(preact|uplot)(\/[\w-]+)?$/,
         /^node:/,

@@ -69,6 +69,10 @@ export type EvictionCause = 'budget' | 'idle' | 'quota' | 'invalidated' | 'delet
 export interface CacheEvictedEvent extends BaseEvent<'cacheEvicted'> {
   cause: EvictionCause
   bytes: number
+  /** The write that invalidated it. Absent if that may have been another user's. */
+  write?: { method: string; url: string }
+  /** The cache group by which it was invalidated or deleted. */
+  group?: string
 }
 
 export interface CacheErrorEvent extends BaseEvent<'cacheError'> {

@@ -25,6 +25,8 @@ export interface CacheEntry {
   headers: HeaderList
   /** The request headers that select this entry, or `''`. Values that could be secret are digests. */
   variant: string
+  /** The cache groups that it is in, by its `Cache-Groups` and its route's `groups`. Absent if there are none. */
+  groups?: string[]
   /** What it counts for in the budget: its body and its metadata. */
   bytes: number
   bodyBytes: number

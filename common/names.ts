@@ -4,6 +4,9 @@ export const nameOf = (scope: string, part: string): string => `freshet:${part}:
 /** The Web Lock that a page holds, shared, while it listens for this type of event. */
 export const listenerLock = (scope: string, type: string): string => nameOf(scope, `listening:${type}`)
 
+/** The `BroadcastChannel` on which the worker announces each `Change`. */
+export const changesChannel = (scope: string): string => nameOf(scope, 'changes')
+
 /** The part from which `nameOf` made a name for this scope, if it did. */
 export function partOf(scope: string, name = ''): string | undefined {
   const suffix = `:${scope}`

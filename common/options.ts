@@ -27,6 +27,10 @@ export const aCookieName: Rule = [
   'the name of a cookie, with no white space, ";" or "="',
   value => typeof value === 'string' && /^[^\s;=\p{Cc}]+$/u.test(value),
 ]
+export const aGroupName: Rule = [
+  'a non-empty string of printable ASCII',
+  value => typeof value === 'string' && /^[ -~]+$/.test(value),
+]
 
 export const aListOf = ([expected, accepts]: Rule): Rule => [
   `an array, each item ${expected}`,

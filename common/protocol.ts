@@ -1,6 +1,7 @@
 import type { EventType } from './events.js'
 import type { HeaderList } from './http.js'
 import type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from './inspection.js'
+import type { WatchFacts, WatchRead } from './watch.js'
 
 // After a deploy, pages of one release talk to a worker of another. Add to these types; change nothing.
 
@@ -55,6 +56,7 @@ export interface PostedCall {
    * The outbox says when the write has ended.
    */
   isFromOutbox?: boolean
+  watch?: WatchRead
 }
 
 export interface ResponseHead {
@@ -114,8 +116,12 @@ export interface WorkerApi {
   /** One page of entries, and where the next one starts if there is one. */
   entries(after: string): Promise<{ entries: CacheEntry[]; next?: string }>
   delete(match: UrlMatch): Promise<number>
+  deleteGroup(name: string): Promise<number>
   evictAll(): Promise<void>
   flush(): Promise<void>
+
+  /** @param response The latest, if there has been one. */
+  watchFacts(url: string, requestHeaders: HeaderList, response?: ResponseHead): Promise<WatchFacts>
 
   routes(): Promise<RouteInfo[]>
   explain(url: string): Promise<Explanation>

@@ -1,5 +1,13 @@
 import type { CacheEntry, CacheStats } from '../common/inspection.js'
-import { aUrl, checkValue, describedAs } from '../common/options.js'
+import {
+  aGroupName,
+  anObject,
+  aUrl,
+  checkOptions,
+  checkValue,
+  describedAs,
+  isValid,
+} from '../common/options.js'
 import { isA } from '../common/realms.js'
 import type { Link } from './link/link.js'
 import type { Partition } from './partition.js'
@@ -13,8 +21,9 @@ export interface ClientCache {
    * Deletes entries in every variant and partition, and resolves with their number. A `URL`, or a string
    * with a query, means that URL alone. Any other string is a path pattern and matches with any query.
    * @example await client.cache.delete('/api/users/:id')
+   * @example await client.cache.delete({ group: 'cart' }) // a cache group, of any origin
    */
-  delete(match: string | URL | RegExp): Promise<number>
+  delete(match: string | URL | RegExp | { group: string }): Promise<number>
   /** Deletes all of the runtime cache's records and bodies, and nothing else. */
   evictAll(): Promise<void>
   /** Resolves when pending writes, deletions and recency are on disk. */
@@ -24,6 +33,9 @@ export interface ClientCache {
   /** Asks the browser to keep the origin's storage when space runs low. Resolves with its answer. */
   persist(): Promise<boolean>
 }
+
+const namesGroup = (match: unknown): match is { group: string } =>
+  isValid(match, anObject) && 'group' in (match as object)
 
 export function createCache(link: Link, partition: Partition): ClientCache {
   function readPage(after: string): Promise<{ entries: CacheEntry[]; next?: string }> {
@@ -56,8 +68,16 @@ export function createCache(link: Link, partition: Partition): ClientCache {
       }
     },
     async delete(match) {
+      if (namesGroup(match)) {
+        checkOptions('client.cache.delete', match, { group: aGroupName }, ['group'])
+        return link.unwrap(await link.sendOrQueue(api => api.deleteGroup(match.group)), 0)
+      }
       if (!isA(match, RegExp)) {
-        checkValue('client.cache.delete: match', match, describedAs('a URL, pattern or RegExp', aUrl))
+        checkValue(
+          'client.cache.delete: match',
+          match,
+          describedAs('a URL, pattern, RegExp or { group }', aUrl),
+        )
       }
       const reply = await link.sendOrQueue(api => api.delete(isA(match, URL) ? { url: match.href } : match))
       return link.unwrap(reply, 0)

@@ -49,3 +49,5 @@ export type { DeliveryOptions, OutboxWrite, Verdict } from '../common/outbox/typ
 export { createOutbox, type OutboxOptions } from './outbox/create-outbox.js'
 export type { Outbox, OutboxEvents, SendInit } from './outbox/outbox.js'
 export { progress } from './progress/progress.js'
+export type { Watcher, WatchInit, WatchState } from './watch/types.js'
+export { watch } from './watch/watch.js'

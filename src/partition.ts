@@ -15,7 +15,7 @@ export class Partition {
   /** The last change that this client has made. */
   latest: PartitionChange | undefined
   /** Are given each change, which is done only when they are. */
-  readonly followers: ((change: PartitionChange) => Promise<void>)[] = []
+  readonly followers = new Set<(change: PartitionChange) => Promise<void>>()
   readonly #link: Link
   /** Set while the latest change is not known to hold. It resolves when calls have waited long enough for that. */
   #unconfirmed: Promise<unknown> | undefined
@@ -36,7 +36,7 @@ export class Partition {
     this.#unconfirmed = within(whenEnded(sent), this.#link.timeoutMs)
     this.latest = change
     const noted = writePartitionNote(this.#link, change)
-    await Promise.all([sent, noted, ...this.followers.map(follow => follow(change))])
+    await Promise.all([sent, noted, ...[...this.followers].map(follow => follow(change))])
   }
 
   /** Runs `send` so that it cannot give an earlier user's stored answer. */

@@ -10,6 +10,7 @@ import { Links } from './entrances/links.js'
 import { NavigationPreload } from './entrances/navigation-preload.js'
 import { Emitter } from './events/emitter.js'
 import { storeEvents } from './events/store-events.js'
+import { Announcer } from './invalidation/announcer.js'
 import { Generations } from './invalidation/generations.js'
 import { WriteNotes } from './invalidation/write-notes.js'
 import { Writes } from './invalidation/writes.js'
@@ -24,6 +25,7 @@ import type { PrecacheService, Services } from './pipeline/services.js'
 import { oldTabsStage } from './precache/old-tabs.js'
 import { PrecacheStorage } from './precache/storage.js'
 import { Versions } from './precache/versions.js'
+import { RouteGrouping } from './routing/grouping.js'
 import { compileRoute, type Route, type RouteOptions } from './routing/route.js'
 import { Router } from './routing/router.js'
 import { createStore } from './store/create-store.js'
@@ -161,15 +163,22 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
   const emitter = new Emitter(scope)
   const report = (error: unknown, url?: string) => emitter.fault(error, url)
   const router = new Router(routes, report)
-  const generations = new Generations()
+  const grouping = new RouteGrouping(router)
+  const generations = new Generations(grouping)
+  const announcer = new Announcer(scope)
   const budgeted = routes.filter(route => route.maxBytes ?? route.maxEntries ?? route.maxIdleSeconds)
   const store = createStore({
     scope,
     budgets: { maxBytes, byRoute: new Map(budgeted.map(route => [route.name, route])) },
+    grouping,
     onOutdated: targets => generations.outdate(targets),
-    ...storeEvents(emitter, id => users.owns(id)),
+    ...storeEvents(
+      emitter,
+      id => users.owns(id),
+      async madeAt => (await users.identify(madeAt)).isKnown,
+    ),
   })
-  const writes = new Writes(store, router, new WriteNotes(scope, report))
+  const writes = new Writes(store, router, new WriteNotes(scope, report), announcer)
   const users: Users = new Users(store, generations, options.partition, (partition, reason) => {
     emitter.changeUser(partition, reason)
     onUserChange()
@@ -177,10 +186,12 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
   const precache = options.precache?.start(emitter) ?? withoutPrecache(report)
   const services: Services = {
     router,
+    grouping,
     users,
     store,
     generations,
     writes,
+    announcer,
     network: new Network(networkInterceptors),
     redirectTargets: new RedirectTargets(users),
     emitter,

@@ -1,4 +1,5 @@
 import type { Interceptor, Next } from '../../common/interceptor.js'
+import type { WatchRead } from '../../common/watch.js'
 
 /** What the built-in parts of the call layer share about one call. */
 export interface CallContext {
@@ -12,6 +13,7 @@ export interface CallContext {
   progress?: Next
   /** Sends a write from the page. Its `next` is the browser's `fetch`. */
   upload?: Interceptor
+  watch?: WatchRead
 }
 
 export interface AttemptNext extends Next {

@@ -44,6 +44,7 @@ export function intercept(
       request,
       signal: request.signal,
       upload: context.upload,
+      watch: context.watch,
       isFromOutbox: !!context.aroundAttempt.outbox,
     })
     const send = (request: Request) => transport.send(toAttempt(request))

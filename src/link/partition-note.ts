@@ -3,7 +3,7 @@ import type { PartitionChange } from '../../common/protocol.js'
 import type { Link } from './link.js'
 import { outboxScopeOf } from './outbox-scope.js'
 
-// Each change of partition is left in `localStorage`, for the outboxes of other pages: the worker may be absent or silent.
+// Each change of partition is left in `localStorage`, for the outboxes and watchers of other pages: the worker may be absent or silent.
 
 export type PartitionNote = Pick<PartitionChange, 'name' | 'madeAt'>
 

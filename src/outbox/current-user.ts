@@ -11,6 +11,7 @@ import {
 import type { PartitionChange, WorkerUser } from '../../common/protocol.js'
 import { whenEnded, within } from '../../common/waiting.js'
 import type { ClientParts } from '../client.js'
+import { readCookies, valueOf } from '../link/cookies.js'
 import { readPartitionNote, type PartitionNote } from '../link/partition-note.js'
 
 export interface PageUser extends OutboxUser {
@@ -144,20 +145,4 @@ export class CurrentUser {
       return undefined
     }
   }
-}
-
-function readCookies(): string {
-  try {
-    return document.cookie
-  } catch {
-    // A sandboxed frame has none.
-    return ''
-  }
-}
-
-/** In the form in which `cookiePartition` reads it. */
-function valueOf(name: string | undefined, cookies: string): string {
-  const pairs = name ? cookies.split('; ').filter(pair => pair.startsWith(`${name}=`)) : []
-  const values = pairs.map(pair => pair.slice(name!.length + 1))
-  return values.filter(Boolean).join(';')
 }

@@ -156,7 +156,7 @@ export function pageOutbox(
     void arrive()
   }
 
-  partition.followers.push(followPartition)
+  partition.followers.add(followPartition)
   client.on('partitionChanged', () => noticeNewUser().catch(onFault))
   addEventListener('storage', event => noticeNote(event).catch(onFault))
   addEventListener('online', () => tryNow())

@@ -14,7 +14,7 @@ export function canPost({ url, mode, redirect, integrity, keepalive, headers }: 
 
 /** The message from which the worker makes the request that the page would have sent. */
 export function toPostedCall(made: Attempt): PostedCall {
-  const { request, id, attempt, madeAt, forceTtlSeconds, isFromOutbox, priority, givenHeaders } = made
+  const { request, id, attempt, madeAt, forceTtlSeconds, isFromOutbox, watch, priority, givenHeaders } = made
   const { url, cache, method, mode, credentials, redirect, referrer, referrerPolicy } = request
   const init = {
     method,
@@ -27,7 +27,7 @@ export function toPostedCall(made: Attempt): PostedCall {
     referrerPolicy: referrerPolicy || referrerPolicyOfPage(),
     priority,
   } satisfies PostedCall['init']
-  return { id, attempt, madeAt, url, cache, init, forceTtlSeconds, isFromOutbox }
+  return { id, attempt, madeAt, url, cache, init, forceTtlSeconds, isFromOutbox, watch }
 }
 
 /** No script can read a policy that came in a header. */

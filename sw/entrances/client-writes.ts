@@ -26,7 +26,7 @@ export function clientWrites(
       const key = attemptKey(posted.id, posted.attempt)
       traces.set(key, trace)
       writes.expectedEvents.add(key, routed, clientId)
-      if (!posted.isFromOutbox) await writes.beginClientWrite(key, routed)
+      if (!posted.isFromOutbox) await writes.beginClientWrite(key, { ...routed, madeAt: posted.madeAt })
       return 'page'
     },
 
@@ -45,7 +45,8 @@ export function clientWrites(
       // A failure can get here ahead of the event, as when the page leaves. A try must not then count as a plain write.
       const mayStillCome = posted.isFromOutbox && 'error' in outcome && isRecognisable(routed)
       if (!mayStillCome) writes.expectedEvents.delete(key)
-      if (!posted.isFromOutbox) await writes.endClientWrite(key, routed, outcome)
+      if (!posted.isFromOutbox)
+        await writes.endClientWrite(key, { ...routed, madeAt: posted.madeAt }, outcome)
     },
 
     endOutboxWrites: ended => writes.endOutboxWrites(ended),

@@ -1,16 +1,16 @@
 import type { UrlMatch, WorkerApi } from '../../common/protocol.js'
+import { EVERYTHING, type Target } from '../../common/target.js'
 import { within } from '../../common/waiting.js'
 import type { Services } from '../pipeline/services.js'
 import { toTarget } from '../routing/pattern.js'
-import { EVERYTHING, type Target } from '../store/target.js'
 
 export const COMMAND_TIMEOUT_MS = 60_000
 
 /** The changes that a page can ask of the cache. `keepAlive` is given whatever the worker should stay alive for. */
 export function commands(
-  { store, users, emitter, router }: Services,
+  { store, users, emitter, router, announcer }: Services,
   keepAlive: (work: Promise<unknown>) => void,
-): Pick<WorkerApi, 'flush' | 'evictAll' | 'delete' | 'setPartition'> {
+): Pick<WorkerApi, 'flush' | 'evictAll' | 'delete' | 'deleteGroup' | 'setPartition'> {
   async function carryOut<T>(work: Promise<T>): Promise<T> {
     keepAlive(work)
     const done = work.then(value => ({ value }))
@@ -32,12 +32,19 @@ export function commands(
     return typeof target === 'string' ? router.targetsOfUrl(target) : [target]
   }
 
+  function remove(targets: Target[]): Promise<number> {
+    const removed = store.remove(targets, 'deleted')
+    announcer.announce('invalidated', targets)
+    return carryOut(removed)
+  }
+
   return {
     flush: () => carryOut(flush()),
     async evictAll() {
-      await carryOut(store.remove([EVERYTHING], 'deleted'))
+      await remove([EVERYTHING])
     },
-    delete: async match => carryOut(store.remove(targetsOf(match), 'deleted')),
+    delete: async match => remove(targetsOf(match)),
+    deleteGroup: group => remove([{ group }]),
     setPartition: (name, erase, madeAt, id) => carryOut(users.change({ name, erase, madeAt, id })),
   }
 }

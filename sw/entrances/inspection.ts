@@ -15,7 +15,7 @@ const PAGE_SIZE = 250
 export function inspection(
   services: Services,
 ): Pick<WorkerApi, 'user' | 'stats' | 'entries' | 'routes' | 'explain' | 'body'> {
-  const { store, users, emitter, router, maxBytes } = services
+  const { store, users, emitter, router, grouping, maxBytes } = services
 
   /** Those of the records that are the current user's. Ask after reading them, as the user may change meanwhile. */
   async function visibleOf(records: EntryRecord[]): Promise<CacheEntry[]> {
@@ -30,6 +30,7 @@ export function inspection(
     const strategy = router.routes.find(({ name }) => name === route)?.strategy
     const { ageSeconds, lifetimeSeconds, directives } = assess(strategy ?? {}, factsOf(record), Date.now())
     const isPrivate = directives.has('private') || directives.has('no-store')
+    const groups = [...new Set(grouping.ofRecord(record).map(({ group }) => group))]
     return {
       id,
       partition,
@@ -45,6 +46,7 @@ export function inspection(
       url: urlOf(id),
       variant: id.slice(prefixOf(id).length),
       headers: redact(record.headers),
+      ...(groups.length > 0 && { groups }),
       ...(parts && { parts: { totalBytes: parts.size, ranges: parts.pieces } }),
       privateWithoutPartition: isPrivate && !user.isToldApart && dependsOnCookies(id),
     }

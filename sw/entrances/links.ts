@@ -10,6 +10,7 @@ import { COMMAND_TIMEOUT_MS, commands } from './commands.js'
 import { inspection } from './inspection.js'
 import { postedCalls } from './posted-calls.js'
 import { serveApi } from './serve-api.js'
+import { watchFacts } from './watch-facts.js'
 
 /** Long enough for a hidden tab, whose timers fire once a minute, given the 30 s that an idle worker lives. */
 const MAX_LEASE_MS = 40_000
@@ -90,6 +91,7 @@ export class Links {
       ...commands(services, keepAlive),
       ...inspection(services),
       ...extension?.api,
+      watchFacts: watchFacts(services),
       hello: () => this.#holdAliveLock(),
       close,
       listen: type => services.emitter.listen(type),

@@ -7,6 +7,7 @@ import { Trace } from '../events/trace.js'
 import { ProbeMiss, userOfCall, type Call, type NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
+import { forWatch } from '../strategies/for-watch.js'
 import { forceTtl } from '../strategies/force-ttl.js'
 
 /** A call that has begun, and whose body the page has not read to its end. */
@@ -40,23 +41,27 @@ export function postedCalls(
 
   function callOf(posted: PostedCall): Call {
     const { routed, trace } = receive(services, posted)
-    const { cache, madeAt, probe, isFromOutbox, forceTtlSeconds: ttlSeconds } = posted
+    const { cache, madeAt, probe, isFromOutbox, watch, forceTtlSeconds: ttlSeconds } = posted
     const ofRoute = routed.route?.strategy
     const strategy =
       ttlSeconds === undefined ? ofRoute : forceTtl({ ttlSeconds, shouldCache: ofRoute?.shouldCache })
+    // With no strategy, the browser's own cache could answer with what a write has changed.
+    const mustValidate = watch === 'changed' && !strategy && cache === 'default'
+    if (mustValidate) routed.request = new Request(posted.url, { ...posted.init, cache: 'no-cache' })
     const user = userOfCall(services.users, trace, madeAt)
     // A message can arrive after its user has left. Nobody is to hear of it then, whichever stage answers.
     void user()
     return {
       ...routed,
       trace,
-      cacheMode: cache,
-      strategy,
+      cacheMode: watch === 'stored' ? 'only-if-cached' : cache,
+      strategy: strategy && watch ? forWatch(strategy, watch) : strategy,
       madeAt,
       user,
       clientId,
       isProbe: probe,
       isFromOutbox,
+      isWatched: !!watch,
       waitUntil: keepAlive,
     }
   }

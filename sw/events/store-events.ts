@@ -1,6 +1,6 @@
 import type { EvictionCause } from '../../common/events.js'
 import { urlOf } from '../store/record.js'
-import type { StoreOptions } from '../store/store.js'
+import type { Eviction, StoreOptions } from '../store/store.js'
 import type { Emitter } from './emitter.js'
 
 const EVICTION_REASONS: Record<EvictionCause, string> = {
@@ -12,22 +12,32 @@ const EVICTION_REASONS: Record<EvictionCause, string> = {
   superseded: 'the server gave another answer',
 }
 
-/** Turns what the store reports into events. Pages hear only of the current user's entries. */
+function reasonFor({ cause, write, group }: Eviction): string {
+  const reason = write ? `${write.method} ${write.url} invalidated it` : EVICTION_REASONS[cause]
+  return group === undefined ? reason : `${reason}, by its group "${group}"`
+}
+
+/** Turns what the store reports into events. Pages hear only of the current user's entries and writes. */
 export function storeEvents(
   emitter: Emitter,
   isCurrentUsers: (id: string) => Promise<boolean>,
+  isSinceUserCame: (madeAt: number) => Promise<boolean>,
 ): Pick<StoreOptions, 'onEvicted' | 'onFault'> {
   return {
-    async onEvicted({ id, route, bytes }, cause) {
+    async onEvicted({ id, route, bytes }, eviction) {
       if (!emitter.wants('cacheEvicted')) return
+      const { cause, group } = eviction
+      const write =
+        eviction.write && (await isSinceUserCame(eviction.write.madeAt)) ? eviction.write : undefined
       if (!(await isCurrentUsers(id))) return
-      const reason = EVICTION_REASONS[cause]
       emitter.emit('cacheEvicted', () => ({
         url: urlOf(id),
         route: route || undefined,
         bytes,
         cause,
-        reason,
+        group,
+        write: write && { method: write.method, url: write.url },
+        reason: reasonFor({ cause, write, group }),
       }))
     },
 

@@ -1,5 +1,6 @@
-import type { Key } from '../store/record.js'
-import { coversAny, type Target } from '../store/target.js'
+import { coversAny, type Target } from '../../common/target.js'
+import type { EntryRecord, Key } from '../store/record.js'
+import type { Grouping } from '../store/store.js'
 
 /** Taken before a call looks in the store. It tells later whether the call's URL has been invalidated since. */
 export interface Generation {
@@ -15,8 +16,13 @@ const MAX_REMEMBERED = 1024
 /** Remembers recent invalidations, so that no response on its way brings back what one of them removed. */
 export class Generations {
   readonly #recent: Target[][] = []
+  readonly #grouping: Grouping
   #invalidations = 0
   #order = 0
+
+  constructor(grouping: Grouping) {
+    this.#grouping = grouping
+  }
 
   current(): Generation {
     this.#order++
@@ -30,10 +36,12 @@ export class Generations {
     if (this.#recent.length > MAX_REMEMBERED) this.#recent.shift()
   }
 
-  isOutdated({ invalidations }: Generation, { urls }: Key): boolean {
+  /** Without the response's record, it counts as being in every cache group. */
+  isOutdated({ invalidations }: Generation, { urls }: Key, record?: EntryRecord): boolean {
     const missed = this.#invalidations - invalidations
     if (missed === 0) return false
     if (missed > MAX_REMEMBERED) return true
-    return this.#recent.slice(-missed).some(targets => coversAny(targets, urls))
+    const groups = record && (() => this.#grouping.ofRecord(record))
+    return this.#recent.slice(-missed).some(targets => coversAny(targets, urls, groups))
   }
 }

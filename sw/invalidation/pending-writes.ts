@@ -1,6 +1,5 @@
-import type { Key } from '../store/record.js'
+import { coversAny, EVERYTHING } from '../../common/target.js'
 import type { PendingWrite, State } from '../store/state.js'
-import { coversAny, EVERYTHING } from '../store/target.js'
 
 /** How long a write whose end the worker does not see is taken to last. */
 const ASSUMED_DURATION_MS = 30_000
@@ -15,7 +14,7 @@ function isStillPending({ raisedAt, proxied }: PendingWrite): boolean {
 export class PendingWrites {
   #writes: PendingWrite[] = []
 
-  affect({ urls }: Key): boolean {
+  affect(urls: (string | undefined)[]): boolean {
     return this.#writes.some(write => isStillPending(write) && coversAny(write.targets, urls))
   }
 
@@ -30,11 +29,11 @@ export class PendingWrites {
     this.#writes.push({ ...write, raisedAt })
   }
 
-  /** Returns whether there was such a write. */
-  delete(id: string): boolean {
-    const count = this.#writes.length
+  /** Returns the write, if there was one. */
+  delete(id: string): PendingWrite | undefined {
+    const deleted = this.#writes.find(write => write.id === id)
     this.#writes = this.#writes.filter(write => write.id !== id)
-    return this.#writes.length < count
+    return deleted
   }
 
   /** Takes in what this worker saved before it last stopped, or what another worker has saved. */

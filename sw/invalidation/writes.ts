@@ -1,16 +1,20 @@
 import { NetworkError } from '../../common/errors.js'
 import type { EndedWrite, ResponseHead, WriteOutcome } from '../../common/protocol.js'
+import type { Target, UrlTarget } from '../../common/target.js'
 import { markHandled, whenEnded, within } from '../../common/waiting.js'
+import type { Change } from '../../common/watch.js'
+import { groupsInvalidatedBy } from '../policy/groups.js'
 import { hasSucceeded, urlsNamedBy } from '../policy/writes.js'
 import type { Routed, Router } from '../routing/router.js'
-import type { Key } from '../store/record.js'
 import type { State, StateTransaction } from '../store/state.js'
 import { STORAGE_TIMEOUT_MS } from '../store/storage-timeout.js'
 import type { Store } from '../store/store.js'
-import type { Target } from '../store/target.js'
+import type { Announcer } from './announcer.js'
 import { ExpectedEvents } from './expected-events.js'
 import { PendingWrites } from './pending-writes.js'
 import type { WriteNote, WriteNotes } from './write-notes.js'
+
+type Write = Routed & { madeAt: number }
 
 /** A write that the worker is sending itself. */
 export interface ProxiedWrite {
@@ -41,16 +45,18 @@ export class Writes {
   readonly #store: Store
   readonly #router: Router
   readonly #notes: WriteNotes
+  readonly #announcer: Announcer
   readonly #pending = new PendingWrites()
   /** Proxied writes that the worker was sending when it last died. */
   readonly #interrupted = new Set<string>()
   #leftoverNotes: WriteNote[] = []
   #isRestored = false
 
-  constructor(store: Store, router: Router, notes: WriteNotes) {
+  constructor(store: Store, router: Router, notes: WriteNotes, announcer: Announcer) {
     this.#store = store
     this.#router = router
     this.#notes = notes
+    this.#announcer = announcer
     store.shareState({
       prepare: async () => {
         this.#leftoverNotes = await notes.list()
@@ -60,9 +66,9 @@ export class Writes {
     })
   }
 
-  /** Whether the server may still be working on a write that affects the key. */
-  isPendingFor(key: Key): boolean {
-    return this.#pending.affect(key)
+  /** Whether the server may still be working on a write that affects one of the URLs. */
+  isPendingFor(urls: (string | undefined)[]): boolean {
+    return this.#pending.affect(urls)
   }
 
   /**
@@ -75,45 +81,51 @@ export class Writes {
     // A note costs a few milliseconds of the disk's time, which beacons to no route are spared.
     const note = route && this.#notes.add(request.method, url.href)
     this.#pending.add({ id: navigationId || describe(routed, ''), targets })
-    await whenEnded(this.#store.remove(targets, 'invalidated'))
+    await whenEnded(this.#invalidate('writePending', targets, { ...routed, madeAt: Date.now() }))
     await note?.erase()
   }
 
   /** Whether a navigation began with a write. If it now reads, the server has finished that write and redirected. */
   endFormWrite(navigationId: string): boolean {
-    const wasPending = !!navigationId && this.#pending.delete(navigationId)
-    if (wasPending) void this.#savePending()
-    return wasPending
+    const ended = navigationId && this.#pending.delete(navigationId)
+    if (!ended) return false
+    void this.#savePending()
+    // What was read meanwhile is validated before it is reused, so nothing need be removed.
+    this.#announcer.announce('invalidated', ended.targets)
+    return true
   }
 
   /** For a write on which the server may be at work from now on. */
-  beginClientWrite(id: string, routed: Routed): Promise<unknown> {
-    return this.#invalidateAsPending(id, this.#router.targetsOfWrite(routed))
+  beginClientWrite(id: string, write: Write): Promise<unknown> {
+    return this.#invalidateAsPending('writeBegun', id, write)
   }
 
-  endClientWrite(id: string, routed: Routed, outcome: WriteOutcome): Promise<unknown> {
-    const targets = this.#router.targetsOfWrite(routed)
+  endClientWrite(id: string, write: Write, outcome: WriteOutcome): Promise<unknown> {
     // A server may still be working on a write whose caller has given up.
-    if ('error' in outcome) return this.#invalidateAsPending(id, targets)
+    if ('error' in outcome) return this.#invalidateAsPending('writePending', id, write)
     // If the worker has restarted meanwhile, the pending write is yet to be read from disk.
     markHandled(this.#store.ready().then(() => this.#pending.delete(id)))
-    return this.#invalidate([...targets, ...this.#targetsNamedBy(outcome, routed)])
+    const targets = [...this.#router.targetsOfWrite(write), ...this.#targetsNamedBy(outcome, write)]
+    return waitBriefly(this.#invalidate('invalidated', targets, write))
   }
 
   /** Nothing is done as the outbox's tries begin or end: it has each write on disk until this has resolved. */
   endOutboxWrites(writes: EndedWrite[]): Promise<unknown> {
     const end = ({ id, method, url, headers, response }: EndedWrite) => {
-      const routed = this.#router.find(new Request(url, { method, headers }))
-      return response ? this.endClientWrite(id, routed, response) : this.beginClientWrite(id, routed)
+      // Only the current user's writes are sent.
+      const write = { ...this.#router.find(new Request(url, { method, headers })), madeAt: Date.now() }
+      return response
+        ? this.endClientWrite(id, write, response)
+        : this.#invalidateAsPending('writePending', id, write)
     }
     return Promise.all(writes.map(end))
   }
 
   /** Resolves when the write may be sent. It is saved first, so that a worker which dies invalidates at its restart. */
-  async beginProxiedWrite(routed: Routed, event: FetchEvent | undefined): Promise<ProxiedWrite> {
+  async beginProxiedWrite(write: Write, event: FetchEvent | undefined): Promise<ProxiedWrite> {
     const id = crypto.randomUUID()
-    const proxied = event ? describe(routed, event.clientId) : id
-    const targets = this.#router.targetsOfWrite(routed)
+    const proxied = event ? describe(write, event.clientId) : id
+    const targets = this.#router.targetsOfWrite(write)
     await whenEnded(this.#store.ready())
     const wasInterrupted = this.#interrupted.delete(proxied)
     if (wasInterrupted && performance.now() < REPEAT_WITHIN_MS) {
@@ -126,10 +138,10 @@ export class Writes {
       end: response => {
         if (event) this.#pending.add({ id, targets: [], proxied })
         else this.#pending.delete(id)
-        if (!hasSucceeded(response)) return this.#savePending()
-        return this.#invalidate([...targets, ...this.#targetsNamedBy(response, routed)])
+        const changed = [...(hasSucceeded(response) ? targets : []), ...this.#targetsNamedBy(response, write)]
+        return waitBriefly(this.#invalidate('invalidated', changed, write))
       },
-      fail: () => this.#invalidateAsPending(id, targets),
+      fail: () => this.#invalidateAsPending('writePending', id, write),
       forget: () => {
         this.#pending.delete(id)
         return this.#savePending()
@@ -138,17 +150,22 @@ export class Writes {
   }
 
   #targetsNamedBy(response: ResponseHead, { url }: Routed): Target[] {
-    return urlsNamedBy(response, url).flatMap(href => this.#router.targetsOfUrl(href))
+    const urls = urlsNamedBy(response, url).flatMap(href => this.#router.targetsOfUrl(href))
+    return [...urls, ...groupsInvalidatedBy(response, url.href)]
   }
 
-  #invalidateAsPending(id: string, targets: Target[]): Promise<unknown> {
+  #invalidateAsPending(type: Change['type'], id: string, write: Write): Promise<unknown> {
+    const targets = this.#router.targetsOfWrite(write)
     this.#pending.add({ id, targets })
-    return this.#invalidate(targets)
+    return waitBriefly(this.#invalidate(type, targets, write))
   }
 
   /** The pending writes are saved in the same transaction. */
-  #invalidate(targets: Target[]): Promise<unknown> {
-    return waitBriefly(this.#store.remove(targets, 'invalidated'))
+  #invalidate(type: Change['type'], targets: Target[], by?: Write): Promise<unknown> {
+    const write = by && { method: by.request.method, url: by.url.href, madeAt: by.madeAt }
+    const removed = this.#store.remove(targets, 'invalidated', { write })
+    this.#announcer.announce(type, targets)
+    return removed
   }
 
   #savePending(): Promise<unknown> {
@@ -159,9 +176,9 @@ export class Writes {
   #restore(state: State, isNew: boolean): void {
     this.#pending.mergeFrom(state)
     this.#isRestored = true
-    const invalidate = (id: string, targets: Target[]) => {
+    const invalidate = (id: string, targets: UrlTarget[]) => {
       this.#pending.add({ id, targets })
-      return this.#store.remove(targets, 'invalidated')
+      return this.#invalidate('writePending', targets)
     }
     for (const { method, url, erase } of this.#leftoverNotes.splice(0)) {
       const routed = this.#router.find(new Request(url, { method }))

@@ -35,10 +35,10 @@ export class CachedRead {
   }
 
   /** A hit. */
-  serve(stored: Stored, { reason, refresh }: DecisionTo<'serve'>): Answer {
+  serve(stored: Stored, { reason, refresh, stale = !stored.response.fresh }: DecisionTo<'serve'>): Answer {
     // The refresh is for the store, and goes on whatever becomes of the caller.
     if (refresh) this.#finishBehind(stored, this.#sendOn({ ...this.#call, signal: undefined }))
-    return this.#hit(stored, { reason, stale: !stored.response.fresh })
+    return this.#hit(stored, { reason, stale })
   }
 
   /** A miss. */
@@ -150,7 +150,7 @@ export class CachedRead {
     const { users, generations } = this.#services
     const { user, generation, key } = this.#plan.access!
     const isSameUser = await users.isCurrent(user)
-    return isSameUser && !generations.isOutdated(generation, key)
+    return isSameUser && !generations.isOutdated(generation, key, this.#plan.stored!.record)
   }
 
   /** Storage that was too slow to wait for is all that is left when the network fails too. */

@@ -43,6 +43,8 @@ export interface Call extends Routed {
   isProbe?: boolean
   /** See `PostedCall`. */
   isFromOutbox?: boolean
+  /** A read of `watch`, which keeps what it shows if the read fails. */
+  isWatched?: boolean
 
   /** From the plugins stage. */
   hooks?: CallHooks

@@ -65,7 +65,7 @@ export class ResponseWriter {
       case 'store':
         return record.type === 'opaque' ? this.#storeOpaque(record) : this.#recordBody(record, input)
       case 'store-redirect':
-        return this.#prepareRedirect(effect.removesStored)
+        return this.#prepareRedirect(record, effect.removesStored)
       case 'renew':
         return this.#renew(record)
       case 'remove':
@@ -136,7 +136,7 @@ export class ResponseWriter {
     this.#storing.recorder = recorder
     const hasKnownSize = record.type === 'basic' && input.announcedBytes > 0
     const isJudgedLater = !!this.#access.strategy.shouldCache || !!this.#call.hooks
-    this.#storing.isAccepted = hasKnownSize && !isJudgedLater && this.#isStillWanted()
+    this.#storing.isAccepted = hasKnownSize && !isJudgedLater && this.#isStillWanted(record)
     this.#storing.saved = recorder.finished.then(() => saved)
   }
 
@@ -176,14 +176,14 @@ export class ResponseWriter {
 
   async #renew(record: EntryRecord): Promise<void> {
     if (!(await this.#isSameUser())) return
-    this.#storing.isAccepted = this.#isStillWanted()
+    this.#storing.isAccepted = this.#isStillWanted(record)
     this.#storing.saved = this.#save(record)
   }
 
-  async #prepareRedirect(removesStored: boolean): Promise<void> {
+  async #prepareRedirect(record: EntryRecord, removesStored: boolean): Promise<void> {
     const { generations } = this.#services
     if (!(await this.#isSameUser())) return
-    if (!this.#isStillWanted()) return
+    if (!this.#isStillWanted(record)) return
     if (removesStored) removeStored(this.#services, this.#call)
     // That removal has outdated the call's own generation.
     const generation = generations.current()
@@ -207,11 +207,11 @@ export class ResponseWriter {
     body?: Body,
     generation = this.#access.generation,
   ): Promise<Body | undefined> {
-    const { store, generations } = this.#services
+    const { store, generations, announcer } = this.#services
     const { key } = this.#access
     const { hooks } = this.#call
-    const isOutdated = () => generations.isOutdated(generation, key)
     const putInStore = async (final: EntryRecord, finalBody?: Body) => {
+      const isOutdated = () => generations.isOutdated(generation, key, final)
       if (isOutdated()) return INVALIDATED
       const replaces = this.#stored?.record.id
       return store.put({
@@ -228,13 +228,15 @@ export class ResponseWriter {
     } catch (error) {
       this.#reportFault(error)
     }
-    return this.#storing.notStored ? undefined : body
+    if (this.#storing.notStored) return
+    if (body && this.#stored) announcer.announce('replaced', [key.urls[0]])
+    return body
   }
 
   /** Whether no write and no change of user has overtaken the request so far. */
-  #isStillWanted(): boolean {
+  #isStillWanted(record: EntryRecord): boolean {
     const { generation, key } = this.#access
-    return !this.#services.generations.isOutdated(generation, key)
+    return !this.#services.generations.isOutdated(generation, key, record)
   }
 
   /** Across a change of user, the cookies that the request went with may be either one's. */
@@ -264,5 +266,5 @@ export function removeStored({ store }: Services, { plan, waitUntil }: Call): vo
   const id = (plan?.stored?.record ?? plan?.partial)?.id
   if (!id) return
   const [keyUrl] = plan!.access!.key.urls
-  waitUntil(whenEnded(store.remove([keyUrl], 'superseded', other => other === id)))
+  waitUntil(whenEnded(store.remove([keyUrl], 'superseded', { only: other => other === id })))
 }

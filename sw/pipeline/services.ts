@@ -1,7 +1,9 @@
 import type { Emitter } from '../events/emitter.js'
+import type { Announcer } from '../invalidation/announcer.js'
 import type { Generations } from '../invalidation/generations.js'
 import type { Writes } from '../invalidation/writes.js'
 import type { Network } from '../network/network.js'
+import type { RouteGrouping } from '../routing/grouping.js'
 import type { Routed, Router } from '../routing/router.js'
 import type { Store } from '../store/store.js'
 import type { Users } from '../users/users.js'
@@ -11,10 +13,12 @@ import type { RedirectTargets } from './redirect-targets.js'
 /** What the stages and the entrances work with. `createWorker` makes one of each. */
 export interface Services {
   router: Router
+  grouping: RouteGrouping
   users: Users
   store: Store
   generations: Generations
   writes: Writes
+  announcer: Announcer
   network: Network
   redirectTargets: RedirectTargets
   emitter: Emitter

@@ -28,7 +28,13 @@ export interface StoredResponse extends ResponseFacts, Freshness {
 
 export type Decision =
   /** With `refresh`, the server is asked behind the answer. */
-  | { action: 'serve'; reason: string; refresh?: boolean }
+  | {
+      action: 'serve'
+      reason: string
+      refresh?: boolean
+      /** @internal Whether the answer is marked as stale. By default, if it is past its lifetime. */
+      stale?: boolean
+    }
   | {
       /** Asks the server, with the stored response's validators if it has any. */
       action: 'validate'

@@ -49,7 +49,7 @@ export class PartWriter {
   async #decideAndAct(answer: Answer, whenSent: WhenSent): Promise<Answer> {
     const range = contentRangeOf(new Headers(answer.headers))
     const record = await this.#recordOf(range, whenSent)
-    this.#storing.notStored = await this.#whyTooLate()
+    this.#storing.notStored = await this.#whyTooLate(record)
     if (this.#storing.notStored) return answer
 
     this.#storing.notStored = refusePart(answer, factsOf(record), this.#access.strategy)
@@ -135,7 +135,7 @@ export class PartWriter {
         STORAGE_TIMEOUT_MS,
       ))
     if (!isQueueFree) this.#storing.notStored = 'storage did not answer in time'
-    this.#storing.notStored ??= await this.#whyTooLate()
+    this.#storing.notStored ??= await this.#whyTooLate(record)
     if (!this.#storing.notStored) this.#put(record, pieces)
   }
 
@@ -145,7 +145,7 @@ export class PartWriter {
       key: this.#access.key,
       record,
       join: existing => join(existing, record, pieces, limitBytes),
-      isOutdated: () => this.#isOutdated(),
+      isOutdated: () => this.#isOutdated(record),
     })
     const noteRefusal = (refusal: string | undefined) => {
       if (pieces.length) this.#storing.notStored ??= refusal
@@ -157,14 +157,14 @@ export class PartWriter {
     this.#call.waitUntil(this.#lastPut)
   }
 
-  async #whyTooLate(): Promise<string | undefined> {
+  async #whyTooLate(record: PartialRecord): Promise<string | undefined> {
     const isSameUser = await this.#services.users.isCurrent(this.#access.user)
     if (!isSameUser) return USER_CHANGED
-    return this.#isOutdated() ? INVALIDATED : undefined
+    return this.#isOutdated(record) ? INVALIDATED : undefined
   }
 
-  #isOutdated(): boolean {
+  #isOutdated(record: PartialRecord): boolean {
     const { generation, key } = this.#access
-    return this.#services.generations.isOutdated(generation, key)
+    return this.#services.generations.isOutdated(generation, key, record)
   }
 }

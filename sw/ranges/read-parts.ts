@@ -33,7 +33,8 @@ export async function readParts(
     const [again] = await Promise.allSettled([read()])
     if (again.status === 'fulfilled') return
     const current = await store.contents.entry(id)
-    if (current?.record.mark === mark) await store.remove([urlOf(id)], 'superseded', other => other === id)
+    if (current?.record.mark === mark)
+      await store.remove([urlOf(id)], 'superseded', { only: other => other === id })
   }
 
   try {

@@ -1,5 +1,5 @@
 import { aString, madeBy, type Rule } from '../../common/options.js'
-import { covers } from '../store/target.js'
+import { covers } from '../../common/target.js'
 import { compilePattern, type Params } from './pattern.js'
 
 export interface RouteContext {

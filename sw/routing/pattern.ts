@@ -1,6 +1,6 @@
 import { parse } from 'regexparam'
 import { withoutFragment } from '../../common/http.js'
-import type { Target } from '../store/target.js'
+import type { UrlTarget } from '../../common/target.js'
 
 export type Params = Record<string, string | undefined>
 
@@ -68,7 +68,7 @@ export function compilePattern(name: string, pattern: string, known: Params = {}
 }
 
 /** What an entry of `invalidates`, or the argument of `client.cache.delete`, stands for. */
-export function toTarget(name: string, match: string | RegExp, params?: Params): Target {
+export function toTarget(name: string, match: string | RegExp, params?: Params): UrlTarget {
   if (match instanceof RegExp) return match
   // A question mark that ends a segment makes it optional. Any other starts a query, and so names one URL.
   if (/^(\.?\/|http).*\?[^/]/.test(match)) return withoutFragment(new URL(match, location.href).href)

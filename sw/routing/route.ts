@@ -36,6 +36,11 @@ export interface RouteOptions {
    * @example ['/api/users', '/api/users/:id/posts']
    */
   invalidates?: (string | RegExp)[]
+  /**
+   * The cache groups that the route's responses are in, besides any that they name in `Cache-Groups`.
+   * @example { match: '/api/cart/*', strategy: httpCache(), groups: ['cart'] }
+   */
+  groups?: string[]
   /** `'proxy'` has the worker send this route's writes, and so know exactly when and how they end. */
   writes?: 'page' | 'proxy'
   /**
@@ -109,6 +114,7 @@ function checkRoute(owner: string, options: RouteOptions): void {
       strategy: rules.madeBy('a call such as httpCache()', 'decide'),
       name: rules.aString,
       invalidates: aListOfPatterns,
+      groups: rules.aListOf(rules.aGroupName),
       writes: rules.oneOf('page', 'proxy'),
       isQuery: [
         `a function, on a route with writes: "proxy"`,

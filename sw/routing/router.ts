@@ -1,5 +1,5 @@
 import { resourceUrl } from '../../common/http.js'
-import type { Target } from '../store/target.js'
+import type { UrlTarget } from '../../common/target.js'
 import { keyUrlOf } from './key-url.js'
 import type { RouteContext } from './match.js'
 import { toTarget, type Params } from './pattern.js'
@@ -34,8 +34,12 @@ export class Router {
   }
 
   /** A URL, both as it is and as a read of it would be stored. */
-  targetsOfUrl(href: string): Target[] {
-    const routed = this.find(new Request(resourceUrl(href)))
+  targetsOfUrl(href: string): string[] {
+    return this.urlsOf(this.find(new Request(resourceUrl(href))))
+  }
+
+  /** The same for a read that has found its route. */
+  urlsOf(routed: Routed): string[] {
     try {
       return [...new Set([routed.url.href, keyUrlOf(routed.route, routed)])]
     } catch {
@@ -45,7 +49,7 @@ export class Router {
   }
 
   /** What a write invalidates, whatever its outcome. */
-  targetsOfWrite({ url, route, params }: Routed): Target[] {
+  targetsOfWrite({ url, route, params }: Routed): UrlTarget[] {
     const listed = route?.invalidates?.map(match => toTarget('invalidates', match, params)) ?? []
     return [...this.targetsOfUrl(url.href), ...listed]
   }

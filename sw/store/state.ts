@@ -1,4 +1,4 @@
-import type { Target } from './target.js'
+import type { UrlTarget } from '../../common/target.js'
 
 export interface Usage {
   bytes: number
@@ -14,7 +14,7 @@ export interface Counts {
 /** A write that the server may not have finished. What is read from its targets meanwhile may be out of date. */
 export interface PendingWrite {
   id: string
-  targets: Target[]
+  targets: UrlTarget[]
   /** When the worker last heard of it. */
   raisedAt: number
   /** Set while the worker itself is sending it. It identifies the request, should the browser repeat its event. */
@@ -39,6 +39,8 @@ export interface State {
   unsettled: string[]
   /** How far the audit has got, and the usage of the entries up to there. */
   audit: { after: string; usage: Map<string, Usage> }
+  /** For which moment the index of cache groups holds, if there is one. */
+  groupsIndexedAt?: string
 }
 
 /** What a `StateSharer` may do inside one of the store's transactions. */

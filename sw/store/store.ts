@@ -1,10 +1,10 @@
 import type { EvictionCause } from '../../common/events.js'
+import type { Group, Target } from '../../common/target.js'
 import type { Body } from './body.js'
 import type { Budgets } from './budget.js'
 import type { Entry, NewEntry } from './entry.js'
 import type { EntryRecord, Key } from './record.js'
 import type { Counts, State, StateSharer } from './state.js'
-import type { Target } from './target.js'
 
 /**
  * The runtime cache: records in IndexedDB, and bodies in Cache Storage. A lookup sees every `put` and `remove`
@@ -16,10 +16,10 @@ export interface Store {
   /** Stores a complete response, or renews a record. Resolves with why it was not stored, if it was not. */
   put(entry: NewEntry): Promise<string | undefined>
   /**
-   * Removes what the targets cover, or those of their entries that pass `only`.
+   * Removes what the targets cover.
    * Resolves with the number removed. A failure has been reported by the time it rejects.
    */
-  remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number>
+  remove(targets: Target[], cause: EvictionCause, details?: RemovalDetails): Promise<number>
   /** Makes the entry the last to be evicted. */
   markUsed(record: EntryRecord): void
   count(counter: keyof Counts): void
@@ -39,6 +39,27 @@ export interface Store {
   readonly contents: StoreContents
 }
 
+export interface RemovalDetails {
+  /** Narrows the removal to some of the entries of its URLs. */
+  only?: (id: string) => boolean
+  /** The write that it is for, and when the app made that. */
+  write?: { method: string; url: string; madeAt: number }
+}
+
+/** Why an entry has gone. */
+export interface Eviction extends Pick<RemovalDetails, 'write'> {
+  cause: EvictionCause
+  /** The cache group by which it was found. */
+  group?: string
+}
+
+/** Says which cache groups an entry is in. */
+export interface Grouping {
+  /** The same in two workers only if they would say the same. */
+  version: string
+  ofRecord(record: EntryRecord): Group[]
+}
+
 /** What is on disk, of every user. Reading it counts as no use of an entry. */
 export interface StoreContents {
   /** The cache that has the pieces of partial entries. */
@@ -52,9 +73,10 @@ export interface StoreContents {
 export interface StoreOptions {
   scope: string
   budgets: Budgets
+  grouping: Grouping
   /** Called at once when entries are to go, or are found lost: a response on its way must not bring them back. */
   onOutdated(targets: Target[]): void
-  onEvicted(record: EntryRecord, cause: EvictionCause): void
+  onEvicted(record: EntryRecord, eviction: Eviction): void
   /** `id` is that of the entry concerned, if there is one. */
   onFault(error: unknown, id?: string): void
 }

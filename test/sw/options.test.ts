@@ -14,7 +14,7 @@ import {
   workboxPlugins,
 } from '../../sw/index.js'
 import { toTarget } from '../../sw/routing/pattern.js'
-import { covers } from '../../sw/store/target.js'
+import { covers } from '../../common/target.js'
 
 const route = options => () => createWorker({ routes: [{ match: '/a', strategy: httpCache(), ...options }] })
 

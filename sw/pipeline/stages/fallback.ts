@@ -49,7 +49,9 @@ export function fallbackStage({ precache }: Services): Stage {
   }
 
   return (call, next) => {
-    const { route, request } = call
-    return route?.fallback && !isWrite(request.method) ? answerOrFallBack(call, next, route) : next(call)
+    const { route, request, isWatched } = call
+    return route?.fallback && !isWrite(request.method) && !isWatched
+      ? answerOrFallBack(call, next, route)
+      : next(call)
   }
 }

@@ -62,7 +62,7 @@ export function sharedRequestsStage({ generations, writes }: Services): Stage {
     const sender = shared.access!
     if (received || unshareable.has(key.prefix) || demandsOwnRequest(request, demands)) return false
     if (shared.isAborted || sender.user !== user) return false
-    return !generations.isOutdated(sender.generation, key) && !writes.isPendingFor(key)
+    return !generations.isOutdated(sender.generation, key) && !writes.isPendingFor(key.urls)
   }
 
   async function followToEnd(shared: SharedRequest, prefix: string | undefined): Promise<void> {

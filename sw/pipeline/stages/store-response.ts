@@ -9,7 +9,7 @@ import type { Services } from '../services.js'
 /** Has the response to a read stored, or the stored one renewed or removed. The answer's `storing` says which. */
 export function storeResponseStage(services: Services): Stage {
   async function fetchAndStore(call: Call, next: NextStage, { access, decision }: Plan): Promise<Answer> {
-    const wasWritePending = !!access && services.writes.isPendingFor(access.key)
+    const wasWritePending = !!access && services.writes.isPendingFor(access.key.urls)
     const whenSent = { sentAt: Date.now(), wasWritePending }
     const answer = await next(call).catch((error: unknown) => {
       // A redirect outdates the stored response, even if it cannot be followed.

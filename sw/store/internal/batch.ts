@@ -1,16 +1,15 @@
 import type { EvictionCause } from '../../../common/events.js'
+import { isGroup, type Target } from '../../../common/target.js'
 import { MAX_VARIANTS } from '../../policy/vary.js'
 import { INVALIDATED, OVERTAKEN, type EntryChange, type NewEntry } from '../entry.js'
 import { isLater, type EntryRecord } from '../record.js'
-import type { Target } from '../target.js'
+import type { RemovalDetails } from '../store.js'
 import { startingWith } from './id-ranges.js'
 import type { Transaction } from './transaction.js'
 
-export interface Removal {
+export interface Removal extends RemovalDetails {
   targets: Target[]
   cause: EvictionCause
-  /** Narrows the removal to some of the targets' entries. */
-  only?: (id: string) => boolean
 }
 
 /**
@@ -64,14 +63,16 @@ export class Batch {
   async #applyRemovals(transaction: Transaction): Promise<void> {
     const { removed, state } = transaction
     const removals = [...this.#removedIds.keys()]
-    const covered = await Promise.all(removals.map(({ targets }) => transaction.findIds(targets)))
-    for (const [index, removal] of removals.entries()) {
-      const { cause, only = () => true } = removal
-      const ids = covered[index]!.filter(id => !removed.has(id) && only(id))
-      await transaction.removeIds(ids, cause)
-      this.#removedIds.set(removal, ids)
-      state.stamp = crypto.randomUUID()
+    const searches = removals.flatMap(removal =>
+      removal.targets.map(async target => ({ removal, target, covered: await transaction.findIds(target) })),
+    )
+    for (const { removal, target, covered } of await Promise.all(searches)) {
+      const { cause, write, only = () => true } = removal
+      const ids = covered.filter(id => !removed.has(id) && only(id))
+      await transaction.removeIds(ids, { cause, write, group: isGroup(target) ? target.group : undefined })
+      this.#removedIds.set(removal, this.#removedIds.get(removal)!.concat(ids))
     }
+    if (removals.length) state.stamp = crypto.randomUUID()
   }
 
   async #applyPuts(transaction: Transaction): Promise<void> {
@@ -86,7 +87,7 @@ export class Batch {
       const isRefused = typeof change === 'string'
       this.#refusals.set(entry, isRefused ? change : undefined)
       if (isRefused) continue
-      if (replaces && replaces !== record.id) await transaction.removeIds([replaces], 'superseded')
+      if (replaces && replaces !== record.id) await transaction.removeIds([replaces], { cause: 'superseded' })
       const isNewVariant = !existing && record.vary.length > 0
       if (isNewVariant) await makeRoomForVariant(transaction, key.prefix)
       transaction.put(change.record, existing)
@@ -113,7 +114,7 @@ function combine(earlier: EntryChange | undefined, change: EntryChange): EntryCh
 async function makeRoomForVariant(transaction: Transaction, prefix: string): Promise<void> {
   const variants = await transaction.entries.getAll(startingWith(prefix))
   const latestFirst = variants.sort((a, b) => b.rank - a.rank).map(({ id }) => id)
-  await transaction.removeIds(latestFirst.slice(MAX_VARIANTS - 1), 'budget')
+  await transaction.removeIds(latestFirst.slice(MAX_VARIANTS - 1), { cause: 'budget' })
 }
 
 function isOvertaken({ record, body }: NewEntry, existing: EntryRecord | undefined): boolean {

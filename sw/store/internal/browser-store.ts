@@ -1,11 +1,11 @@
 import type { EvictionCause } from '../../../common/events.js'
+import { coversAny, EVERYTHING, type Target } from '../../../common/target.js'
 import type { Body } from '../body.js'
 import type { Entry, NewEntry } from '../entry.js'
 import type { EntryRecord, Key } from '../record.js'
 import type { Counts, State, StateSharer } from '../state.js'
 import { StorageTimeout } from '../storage-timeout.js'
-import type { Store, StoreContents, StoreOptions } from '../store.js'
-import { coversAny, EVERYTHING, type Target } from '../target.js'
+import type { RemovalDetails, Store, StoreContents, StoreOptions } from '../store.js'
 import { contentsOf } from './contents.js'
 import { isState } from './database.js'
 import { Disk } from './disk.js'
@@ -35,7 +35,7 @@ export class BrowserStore implements Store {
   constructor(options: StoreOptions) {
     this.#options = options
     const report = (error: unknown, id?: string) => this.#report(error, id)
-    this.#disk = new Disk(options.scope, {
+    this.#disk = new Disk(options.scope, options.grouping, {
       onTransaction: (transaction, isForeign) => this.#beginTransaction(transaction, isForeign),
       onClosed: () => options.onOutdated([EVERYTHING]),
       onChanged: id => this.#reader.forget(id),
@@ -65,10 +65,13 @@ export class BrowserStore implements Store {
     return this.#changes.track(stored, ({ prefix }) => prefix === key.prefix)
   }
 
-  remove(targets: Target[], cause: EvictionCause, only?: (id: string) => boolean): Promise<number> {
-    const unsaved = this.#changes.unsaved(targets)
+  remove(targets: Target[], cause: EvictionCause, details?: RemovalDetails): Promise<number> {
+    const { grouping } = this.#options
+    const unsaved = this.#changes
+      .unsaved()
+      .filter(({ key, record }) => coversAny(targets, key.urls, () => grouping.ofRecord(record)))
     if (targets.length) this.#options.onOutdated(targets)
-    const addToBatch = () => this.#changes.openBatch().remove({ targets, cause, only })
+    const addToBatch = () => this.#changes.openBatch().remove({ ...details, targets, cause })
     const attempt = this.#isLoaded ? addToBatch() : this.load().then(addToBatch)
     const removed = attempt.then(
       ids => countRemoved(ids, unsaved),

@@ -1,9 +1,12 @@
-import { deleteDB, openDB, type DBSchema, type IDBPDatabase } from 'idb'
+import { deleteDB, openDB, type DBSchema, type IDBPDatabase, type IDBPTransaction } from 'idb'
 import type { EntryRecord } from '../record.js'
 import type { Counts, State } from '../state.js'
 
 /** The version of the stored format, and of the database. */
 const FORMAT = 1
+
+/** Says that an entry is in a cache group. */
+export type GroupRow = [group: string, origin: string, id: string]
 
 export interface Schema extends DBSchema {
   entries: {
@@ -11,10 +14,12 @@ export interface Schema extends DBSchema {
     value: EntryRecord
     indexes: { rank: number; route: [route: string, rank: number]; alias: string }
   }
-  state: { key: 'state'; value: State }
+  /** The state record, and the rows of `GroupIndex`, which are only keys. */
+  state: { key: 'state' | GroupRow; value: State | null }
 }
 
 export type Database = IDBPDatabase<Schema>
+export type DatabaseTransaction = IDBPTransaction<Schema, ['entries', 'state'], 'readwrite'>
 
 export const noCounts = (): Counts => ({ requestCount: 0, hitCount: 0, networkCount: 0 })
 

@@ -1,13 +1,13 @@
-import type { EvictionCause } from '../../../common/events.js'
 import { nameOf } from '../../../common/names.js'
 import { markHandled, whenEnded } from '../../../common/waiting.js'
 import { isQuotaError } from '../quota.js'
 import type { EntryRecord } from '../record.js'
 import { totalOf, type State } from '../state.js'
+import type { Eviction, Grouping } from '../store.js'
 import { Bodies } from './bodies.js'
 import { Connection, type DatabaseWork } from './connection.js'
-import { damageError, emptyState, isState, type Database } from './database.js'
-import { Transaction, type DatabaseTransaction } from './transaction.js'
+import { damageError, emptyState, isState, type Database, type DatabaseTransaction } from './database.js'
+import { Transaction } from './transaction.js'
 
 export interface DiskObserver {
   /** Runs first in each transaction. `isForeign` says that another worker has changed the store. */
@@ -16,7 +16,7 @@ export interface DiskObserver {
   onChanged(id?: string): void
   /** The database was taken away, perhaps to be deleted. */
   onClosed(): void
-  onEvicted(record: EntryRecord, cause: EvictionCause): void
+  onEvicted(record: EntryRecord, eviction: Eviction): void
   onFault(error: unknown, id?: string): void
 }
 
@@ -37,13 +37,15 @@ export class Disk {
   /** The stamp of the state as this worker last left it. */
   stamp: string | undefined
   readonly #connection: Connection
+  readonly #grouping: Grouping
   readonly #observer: DiskObserver
   /** Listed ids whose bodies have followed. The next transaction takes them off the list. */
   readonly #settled = new Set<string>()
   #queue: Promise<unknown> = Promise.resolve()
 
-  constructor(scope: string, observer: DiskObserver) {
+  constructor(scope: string, grouping: Grouping, observer: DiskObserver) {
     this.bodies = new Bodies(nameOf(scope, 'bodies'), nameOf(scope, 'staging'))
+    this.#grouping = grouping
     this.#observer = observer
     this.#connection = new Connection(nameOf(scope, 'records'), () => this.#onClosed(), observer.onFault)
   }
@@ -101,7 +103,7 @@ export class Disk {
   /** Without a state, it first empties the database. */
   async #run(opened: DatabaseTransaction, found: State | undefined, work?: Work): Promise<Transaction> {
     const state = found ?? emptyState()
-    const transaction = new Transaction(opened, state)
+    const transaction = new Transaction(opened, state, this.#grouping)
     try {
       if (!found) await transaction.entries.clear()
       const isForeign = this.stamp !== undefined && this.stamp !== state.stamp
@@ -110,6 +112,7 @@ export class Disk {
       const stillUnsettled = state.unsettled.filter(id => !this.#settled.has(id))
       state.unsettled = [...new Set([...stillUnsettled, ...changedIds(transaction)])]
       if (transaction.foundDamage) state.audit = emptyState().audit
+      transaction.groups.finish()
       await opened.objectStore('state').put(state, 'state')
       await opened.done
     } catch (error) {
@@ -127,8 +130,8 @@ export class Disk {
     const { removed, written } = transaction
     const ids = changedIds(transaction)
     if (!ids.length) return
-    for (const { record, cause } of removed.values()) {
-      if (record && cause) this.#observer.onEvicted(record, cause)
+    for (const { record, eviction } of removed.values()) {
+      if (record && eviction) this.#observer.onEvicted(record, eviction)
     }
 
     const failures = await this.#writeBodies(ids, transaction)
@@ -194,17 +197,17 @@ export class Disk {
       bytesToFree -= bytes
     }
     try {
-      await this.#remove(ids, 'quota')
+      await this.#remove(ids, { cause: 'quota' })
     } catch {
       // A transaction takes room too. Death after this leaves records without bodies, for the audit to find.
       const bodyWriter = await this.bodies.open()
       await Promise.all(ids.map(id => bodyWriter.delete(id)))
-      await this.#remove(ids, 'quota')
+      await this.#remove(ids, { cause: 'quota' })
     }
   }
 
-  async #remove(ids: string[], cause?: EvictionCause): Promise<void> {
-    const committed = await this.#commitRecords(transaction => transaction.removeIds(ids, cause))
+  async #remove(ids: string[], eviction?: Eviction): Promise<void> {
+    const committed = await this.#commitRecords(transaction => transaction.removeIds(ids, eviction))
     await this.#updateBodies(committed)
   }
 }

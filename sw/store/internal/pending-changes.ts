@@ -2,7 +2,6 @@ import { whenEnded, within } from '../../../common/waiting.js'
 import type { NewEntry } from '../entry.js'
 import type { Key } from '../record.js'
 import { STORAGE_TIMEOUT_MS, storageTimeoutError } from '../storage-timeout.js'
-import { coversAny, type Target } from '../target.js'
 import { Batch } from './batch.js'
 import type { Disk } from './disk.js'
 import type { Maintenance } from './maintenance.js'
@@ -44,9 +43,9 @@ export class PendingChanges {
     return stored.finally(() => this.#unsaved.delete(entry))
   }
 
-  /** The targets' entries that a lookup would find, though they are still on their way to the disk. */
-  unsaved(targets: Target[]): NewEntry[] {
-    return [...this.#unsaved].filter(entry => coversAny(targets, entry.key.urls) && !entry.isOutdated())
+  /** The entries that a lookup would find, though they are still on their way to the disk. */
+  unsaved(): NewEntry[] {
+    return [...this.#unsaved].filter(entry => !entry.isOutdated())
   }
 
   /** Has lookups of the keys that a change affects wait until it has ended. */

@@ -1,15 +1,13 @@
-import type { IDBPTransaction } from 'idb'
-import type { EvictionCause } from '../../../common/events.js'
+import { covers, EVERYTHING, isGroup, type Target, type UrlTarget } from '../../../common/target.js'
 import { markHandled } from '../../../common/waiting.js'
 import { isIdle, type Budget } from '../budget.js'
 import type { EntryChange } from '../entry.js'
 import { isRecord, urlOf, type EntryRecord } from '../record.js'
 import { totalOf, type State, type StateTransaction, type Usage } from '../state.js'
-import { covers, EVERYTHING, type Target } from '../target.js'
-import type { Schema } from './database.js'
+import type { Eviction, Grouping } from '../store.js'
+import type { DatabaseTransaction } from './database.js'
+import { GroupIndex } from './group-index.js'
 import { prefixesOf, startingWith } from './id-ranges.js'
-
-export type DatabaseTransaction = IDBPTransaction<Schema, ['entries', 'state'], 'readwrite'>
 
 const MAX_EVICTIONS_PER_READ = 256
 
@@ -28,8 +26,9 @@ export function addUsage(usage: Map<string, Usage>, { route, bytes }: EntryRecor
 export class Transaction implements StateTransaction {
   readonly entries
   readonly state: State
+  readonly groups: GroupIndex
   /** The entries whose body must go once the transaction is done. */
-  readonly removed = new Map<string, { record?: EntryRecord; cause?: EvictionCause }>()
+  readonly removed = new Map<string, { record?: EntryRecord; eviction?: Eviction }>()
   /** The entries that were stored or renewed, with the body to write once the transaction is done. */
   readonly written = new Map<string, EntryChange>()
   /** The records with parts that were removed or replaced. Their pieces must go too. */
@@ -37,9 +36,10 @@ export class Transaction implements StateTransaction {
   /** The totals may be wrong. */
   foundDamage = false
 
-  constructor(transaction: DatabaseTransaction, state: State) {
+  constructor(transaction: DatabaseTransaction, state: State, grouping: Grouping) {
     this.entries = transaction.objectStore('entries')
     this.state = state
+    this.groups = new GroupIndex(transaction, state, grouping)
   }
 
   async get(id: string): Promise<EntryRecord | undefined> {
@@ -51,26 +51,29 @@ export class Transaction implements StateTransaction {
     if (replaced) this.#addUsage(replaced, -1)
     if (replaced?.parts && replaced.mark !== record.mark) this.dropped.push(replaced)
     this.#addUsage(record, 1)
+    const isOnlyUsed = record.headers === replaced?.headers
+    if (replaced && !isOnlyUsed) this.groups.delete(replaced)
+    if (!isOnlyUsed) this.groups.add(record)
     this.removed.delete(record.id)
     this.state.rank++
     record.rank = this.state.rank
     markHandled(this.entries.put(record))
   }
 
-  async removeIds(ids: string[], cause?: EvictionCause): Promise<void> {
-    const removeOne = async (id: string) => this.#remove(id, await this.entries.get(id), cause)
+  async removeIds(ids: string[], eviction?: Eviction): Promise<void> {
+    const removeOne = async (id: string) => this.#remove(id, await this.entries.get(id), eviction)
     await Promise.all([...new Set(ids)].map(removeOne))
   }
 
   async deleteWhere(test: (id: string) => boolean): Promise<void> {
-    const ids = await this.findIds([EVERYTHING])
-    await this.removeIds(ids.filter(test), 'deleted')
+    const ids = await this.findIds(EVERYTHING)
+    await this.removeIds(ids.filter(test), { cause: 'deleted' })
   }
 
-  /** The ids that the targets cover. It reads only the ranges of ids and aliases that they can be in. */
-  async findIds(targets: Target[]): Promise<string[]> {
-    const searches = targets.flatMap(target => prefixesOf(target).map(prefix => this.#search(target, prefix)))
-    const found = await Promise.all(searches)
+  /** The ids to remove for a target. It reads only the ranges of ids and aliases that they can be in. */
+  async findIds(target: Target): Promise<string[]> {
+    if (isGroup(target)) return this.groups.take(target)
+    const found = await Promise.all(prefixesOf(target).map(prefix => this.#search(target, prefix)))
     return found.flat()
   }
 
@@ -86,8 +89,8 @@ export class Transaction implements StateTransaction {
         return
       }
       for (const record of oldest) {
-        if (isOver()) this.#remove(record.id, record, 'budget')
-        else if (isIdle(record, budget, Date.now())) this.#remove(record.id, record, 'idle')
+        if (isOver()) this.#remove(record.id, record, { cause: 'budget' })
+        else if (isIdle(record, budget, Date.now())) this.#remove(record.id, record, { cause: 'idle' })
         else return
       }
       count = Math.min(count * 2, MAX_EVICTIONS_PER_READ)
@@ -105,7 +108,7 @@ export class Transaction implements StateTransaction {
     return this.entries.index('route').getAll(IDBKeyRange.bound([route, 0], [route, Infinity]), count)
   }
 
-  async #search(target: Target, prefix: string): Promise<string[]> {
+  async #search(target: UrlTarget, prefix: string): Promise<string[]> {
     const isOneUrl = prefix.endsWith(' ')
     const [ids, aliased] = await Promise.all([
       this.entries.getAllKeys(startingWith(prefix)),
@@ -118,12 +121,13 @@ export class Transaction implements StateTransaction {
   }
 
   /** `found` is what the database holds under that id, if anything. */
-  #remove(id: string, found: unknown, cause?: EvictionCause): void {
+  #remove(id: string, found: unknown, eviction?: Eviction): void {
     const record = this.#unlessDamaged(found)
     if (record) this.#addUsage(record, -1)
+    if (record) this.groups.delete(record)
     if (record?.parts) this.dropped.push(record)
     this.written.delete(id)
-    this.removed.set(id, { record, cause })
+    this.removed.set(id, { record, eviction })
     markHandled(this.entries.delete(id))
   }
 

@@ -12,7 +12,8 @@ import { sizeOf } from '../../../sw/store/record.js'
 const ORIGIN = 'https://shop.example'
 const MAX_BYTES = 1000
 const { use } = Disk.prototype
-const generations = new Generations()
+const grouping = { version: '', ofRecord: () => [] }
+const generations = new Generations(grouping)
 
 /**
  * Storage that outlives workers. A worker dies by never getting an answer to one of its steps: a
@@ -61,6 +62,7 @@ class Machine {
     return createStore({
       scope: `${ORIGIN}/`,
       budgets: { maxBytes: MAX_BYTES, byRoute: new Map() },
+      grouping,
       onOutdated: targets => generations.outdate(targets),
       onEvicted() {},
       onFault() {},

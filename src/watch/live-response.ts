@@ -1,0 +1,146 @@
+import { withoutFragment } from '../../common/http.js'
+import type { ResponseHead } from '../../common/protocol.js'
+import { coversAny } from '../../common/target.js'
+import { inSharedRuns, within } from '../../common/waiting.js'
+import type { Change, WatchFacts, WatchRead } from '../../common/watch.js'
+import type { Client } from '../client.js'
+import { isSameContent, type Content } from './content.js'
+import { FollowUps } from './follow-ups.js'
+import { askFacts, readOnce, type Outcome, type WatchedRequest } from './read-once.js'
+
+export interface Snapshot {
+  /** The same object for as long as the body is the same. */
+  content?: Content
+  error?: Error
+  stale: boolean
+  /** The content is a stored response, and the server is being asked. */
+  isBeingChecked?: boolean
+}
+
+export type Follower = (snapshot: Snapshot) => void
+
+/** A burst of writes makes one read after another. One that takes longer than this does not hold up the next. */
+const MAX_WAIT_MS = 1000
+
+/** One request's latest response for one user, kept up to date until it is stopped. */
+export class LiveResponse {
+  snapshot: Snapshot = { stale: false }
+  isStopped = false
+  readonly #client: Client
+  readonly #request: WatchedRequest
+  readonly #onSnapshot: Follower
+  readonly #onFacts: (facts: WatchFacts) => void
+  /** The reads under way, oldest first, and their ends. */
+  readonly #reads = new Map<AbortController, Promise<void>>()
+  readonly #followUps = new FollowUps(() => this.readAgain())
+  readonly #readInTurn = inSharedRuns(() => within(this.#read('changed'), MAX_WAIT_MS))
+  readonly #readStoredInTurn = inSharedRuns(() => this.#readStored())
+  #url: string | undefined
+  #head: ResponseHead | undefined
+  #facts: WatchFacts | undefined
+
+  constructor(
+    client: Client,
+    request: WatchedRequest,
+    onSnapshot: Follower,
+    onFacts: (facts: WatchFacts) => void,
+  ) {
+    this.#client = client
+    this.#request = request
+    this.#onSnapshot = onSnapshot
+    this.#onFacts = onFacts
+    void this.#read('first')
+  }
+
+  hear({ type, targets }: Change): void {
+    const facts = this.#facts
+    // A response that is on its way may be in other groups than the last one.
+    const groups = facts && !this.#reads.size ? () => facts.groups : undefined
+    const isAffected = coversAny(targets, facts?.urls ?? [this.#url], groups)
+    const mayBeAffected = isAffected || (!facts && this.#reads.size > 0)
+    if (type === 'invalidated' && mayBeAffected) this.readAgain()
+    if (!isAffected) return
+    if (type === 'replaced') void this.#readStoredInTurn()
+    if (type === 'writeBegun' || type === 'writePending') this.#followUps.hearWrite(type === 'writeBegun')
+  }
+
+  readAgain(): void {
+    void this.#readInTurn()
+  }
+
+  async refresh(): Promise<void> {
+    await this.#read('forced')
+  }
+
+  stop(): void {
+    this.isStopped = true
+    this.#followUps.cancel()
+    for (const controller of this.#reads.keys()) controller.abort()
+  }
+
+  /** The store may still have the older response while a read is under way. */
+  async #readStored(): Promise<void> {
+    while (this.#reads.size) await Promise.all(this.#reads.values())
+    await this.#read('stored')
+  }
+
+  async #read(kind: WatchRead): Promise<void> {
+    if (this.isStopped) return
+    // If a write is still pending after this read, the worker will say so.
+    if (kind !== 'stored') this.#followUps.cancel()
+    const controller = new AbortController()
+    const ended = this.#readAndShow(kind, controller).finally(() => this.#reads.delete(controller))
+    this.#reads.set(controller, ended)
+    await ended
+  }
+
+  async #readAndShow(kind: WatchRead, controller: AbortController): Promise<void> {
+    const { signal } = controller
+    const outcome = await readOnce(this.#client, this.#request, kind, signal)
+    if (signal.aborted) return
+    const isNews = !!outcome.content && !this.#isShown(outcome.content)
+    if (kind === 'stored' && !isNews) return
+    this.#abortReadsBefore(controller)
+
+    const isBeingChecked = kind === 'first' && outcome.stale
+    if (isBeingChecked && this.#reads.size === 1) void this.#read('checked')
+    // What another read has just stored is as good as the server's answer, whatever its lifetime.
+    this.#show({ ...outcome, stale: outcome.stale && kind !== 'stored' }, isBeingChecked)
+    await this.#learnFacts(outcome, signal)
+  }
+
+  /** That is how an older answer never replaces a newer one. */
+  #abortReadsBefore(latest: AbortController): void {
+    for (const controller of this.#reads.keys()) {
+      if (controller === latest) return
+      controller.abort()
+    }
+  }
+
+  #isShown(content: Content): boolean {
+    return !!this.snapshot.content && isSameContent(this.snapshot.content, content)
+  }
+
+  #show({ content, error, stale }: Outcome, isBeingChecked: boolean): void {
+    const before = this.snapshot
+    const isSameError = String(error) === String(before.error)
+    this.snapshot = {
+      content: content && !this.#isShown(content) ? content : before.content,
+      error: isSameError ? before.error : error,
+      stale: stale || !!error,
+      isBeingChecked,
+    }
+    this.#onSnapshot(this.snapshot)
+  }
+
+  async #learnFacts({ sent, head, content }: Outcome, signal: AbortSignal): Promise<void> {
+    this.#url = withoutFragment(sent.url)
+    // An error page is in none of the groups of the answer that is still shown.
+    if (content || !this.snapshot.content) this.#head = head
+    const facts = await askFacts(this.#client, sent, this.#head)
+    if (signal.aborted) return
+    this.#facts = facts
+    if (facts?.isWritePending) this.#followUps.schedule()
+    if (facts) this.#onFacts(facts)
+  }
+}
