@@ -1,6 +1,7 @@
 // Compiles each TypeScript block of the README, CONTRIBUTING.md and the docs, on its own, against the built package.
+// A block may import an earlier one of its page that starts with a file's name, such as `// src/client.ts`.
 import { readdirSync, readFileSync } from 'node:fs'
-import { resolve } from 'node:path'
+import { extname, resolve } from 'node:path'
 import ts from 'typescript'
 
 const LIBS = {
@@ -24,11 +25,18 @@ const examples = pages.flatMap(page => {
       page,
       line,
       runtime,
+      name: /^\/\/ \S*?([\w-]+)\.tsx?\n/.exec(code)?.[1],
       code: `${code}\nexport {}`,
       path: resolve(`${page}.${line}.${extension}`).replaceAll('\\', '/'),
     }
   })
 })
+
+/** The nearest block above `importer` that a specifier such as `./client` names. */
+const findImported = (specifier, importer) =>
+  examples.findLast(
+    ({ page, line, name }) => page === importer?.page && line < importer.line && specifier === `./${name}`,
+  )
 
 for (const [runtime, libs] of Object.entries(LIBS)) {
   const byPath = new Map(
@@ -38,6 +46,7 @@ for (const [runtime, libs] of Object.entries(LIBS)) {
     strict: true,
     noEmit: true,
     skipLibCheck: true,
+    jsx: ts.JsxEmit.ReactJSX,
     target: ts.ScriptTarget.ES2022,
     module: ts.ModuleKind.ESNext,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
@@ -46,6 +55,13 @@ for (const [runtime, libs] of Object.entries(LIBS)) {
   }
   const host = ts.createCompilerHost(options)
   host.readFile = path => byPath.get(path)?.code ?? ts.sys.readFile(path)
+  const resolutions = ts.createModuleResolutionCache(process.cwd(), host.getCanonicalFileName, options)
+  host.resolveModuleNameLiterals = (specifiers, importerPath) =>
+    specifiers.map(({ text }) => {
+      const imported = findImported(text, byPath.get(importerPath))
+      if (!imported) return ts.resolveModuleName(text, importerPath, options, host, resolutions)
+      return { resolvedModule: { resolvedFileName: imported.path, extension: extname(imported.path) } }
+    })
   for (const { file, start, messageText } of ts.getPreEmitDiagnostics(
     ts.createProgram([...byPath.keys()], options, host),
   )) {
