@@ -1,12 +1,11 @@
 import { entryPointsIn, projectRoot } from '../../support/entry-points.js'
 import { expect, type App } from '../../support/fixtures.js'
 import { extractCommit } from '../../support/other-source.js'
+import { RELEASED_COMMIT } from '../../support/released.js'
 import { cacheable, flush, storedPaths } from '../../support/scenes.js'
 import { buildProject, inProject, type Built } from '../../vite-plugin/project.js'
 import { checkForUpdate, precaches, test, untilEvent, type Host } from './host.js'
 import { fileOf, versionIn } from './shop.js'
-
-const RELEASED_COMMIT = '939337417208429856e4d2ea09db79c6d5a0f47f'
 
 /** A page imports a chunk only once, so each moment of the story has its own. */
 const CHUNKS = ['before', 'waiting', 'after', 'last'] as const

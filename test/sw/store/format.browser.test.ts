@@ -5,7 +5,7 @@ import { reachIntoStorage } from '../../support/stored-data.js'
 import { enter, setCookie } from '../users/accounts.js'
 
 /** Runs in the page, and lays the store out as format 1 had it, with none of today's code. */
-async function thaw({ entries, state, bodies: frozenBodies }) {
+async function thaw({ entries, state, groupRows = [], bodies: frozenBodies }) {
   const opening = indexedDB.open(databaseName, 1)
   opening.onupgradeneeded = () => {
     const store = opening.result.createObjectStore('entries', { keyPath: 'id' })
@@ -14,7 +14,9 @@ async function thaw({ entries, state, bodies: frozenBodies }) {
     store.createIndex('alias', 'alias')
     for (const entry of entries) store.put(entry)
     const audit = { ...state.audit, usage: new Map(state.audit.usage) }
-    opening.result.createObjectStore('state').put({ ...state, usage: new Map(state.usage), audit }, 'state')
+    const states = opening.result.createObjectStore('state')
+    states.put({ ...state, usage: new Map(state.usage), audit }, 'state')
+    for (const row of groupRows) states.put(null, row)
   }
   const database = await settled(opening)
   database.close()
@@ -144,4 +146,11 @@ test('a store frozen at format 1.2 gives back its parts', async ({ start, origin
     headers: { 'content-range': 'bytes 2-5/10' },
   })
   expect(await read('2-6')).toMatchObject({ status: 504 })
+})
+
+test('a store frozen at format 1.3 gives back its entries, and their groups', async ({ start, origin }) => {
+  const { app } = await startFrozen({ start, origin }, '1.3')
+  expect([await app.text('/cart'), await app.text('/totals')]).toEqual(['cart', 'totals'])
+  expect(await app.run(() => client.cache.delete({ group: 'prices' }))).toBe(1)
+  expect([await app.text('/cart'), (await app.fetch('/totals')).status]).toEqual(['cart', 504])
 })

@@ -12,7 +12,9 @@ import { sizeOf } from '../../../sw/store/record.js'
 const ORIGIN = 'https://shop.example'
 const MAX_BYTES = 1000
 const { use } = Disk.prototype
-const grouping = { version: '', ofRecord: () => [] }
+/** An entry's size decides, so that a put may move it to another group. */
+const groupOf = size => `group ${size % 3}`
+const grouping = { version: '', ofRecord: ({ bodyBytes }) => [{ group: groupOf(bodyBytes), origin: ORIGIN }] }
 const generations = new Generations(grouping)
 
 /**
@@ -75,6 +77,13 @@ class Machine {
     database.close()
     return records
   }
+
+  async groupRows() {
+    const database = await openDB(`freshet:records:${ORIGIN}/`)
+    const keys = await database.getAllKeys('state')
+    database.close()
+    return keys.filter(Array.isArray)
+  }
 }
 
 const keyOf = name => ({ prefix: `${ORIGIN}/${name}  `, urls: [`${ORIGIN}/${name}`] })
@@ -129,11 +138,18 @@ class Model extends Map {
   apply({ kind, name, size }, version) {
     const known = this.get(name)
     if (kind === 'evictAll') this.clear()
+    else if (kind === 'deleteGroup') this.#deleteGroup(groupOf(size))
     else this.delete(name)
     if (kind === 'read' && known) this.set(name, known)
-    if (kind === 'put')
-      this.set(name, { version, bytes: size + `${keyOf(name).prefix}x-version${version}`.length })
+    if (kind === 'put') {
+      const bytes = size + `${keyOf(name).prefix}x-version${version}`.length
+      this.set(name, { version, bytes, group: groupOf(size) })
+    }
     for (const oldest of this.keys()) if (this.bytes > MAX_BYTES) this.delete(oldest)
+  }
+
+  #deleteGroup(deleted) {
+    for (const [name, { group }] of this) if (group === deleted) this.delete(name)
   }
 
   get bytes() {
@@ -144,6 +160,7 @@ class Model extends Map {
 function perform(store, { kind, name, size }, version) {
   if (kind === 'put') return put(store, name, version, size)
   if (kind === 'read') return read(store, name)
+  if (kind === 'deleteGroup') return store.remove([{ group: groupOf(size) }], 'deleted')
   return store.remove([kind === 'delete' ? keyOf(name).urls[0] : /^/], 'deleted')
 }
 
@@ -168,13 +185,13 @@ async function simulate(operations, crashAfter) {
     store = machine.start()
     await store.ready()
     const survivors = new Model()
-    for (const { id, mark, bytes } of await machine.records()) {
+    for (const { id, mark, bytes, bodyBytes } of await machine.records()) {
       const name = id.trim().split('/').pop()
       // Before any sweep: a miss, the older entry or the newer one.
       const version = await read(store, name)
       if (!version) continue
       expect([before.get(name)?.version, model.get(name)?.version]).toContain(version)
-      survivors.set(name, { version: mark, bytes })
+      survivors.set(name, { version: mark, bytes, group: groupOf(bodyBytes) })
     }
     for (const [name, entry] of before)
       if (model.get(name) === entry) expect(survivors.get(name)).toEqual(entry)
@@ -185,7 +202,9 @@ async function simulate(operations, crashAfter) {
   await store.flush()
   const { usage, unsettled } = await store.flush()
   const records = await machine.records()
-  expect(records.map(({ mark, bytes }) => ({ version: mark, bytes }))).toEqual([...model.values()])
+  expect([...model.values()]).toMatchObject(records.map(({ mark, bytes }) => ({ version: mark, bytes })))
+  const rows = [...model].map(([name, { group }]) => [group, ORIGIN, keyOf(name).prefix])
+  expect(await machine.groupRows()).toEqual(rows.toSorted())
   expect(usage.get('') ?? { bytes: 0, entries: 0 }).toEqual({ bytes: model.bytes, entries: model.size })
   expect(model.bytes).toBeLessThanOrEqual(MAX_BYTES)
   expect(machine.bodies.size).toBe(model.size)
@@ -199,7 +218,15 @@ afterEach(() => void vi.useRealTimers())
 
 test('the store agrees with a model, with a crash at every step in turn', async () => {
   const operation = fc.record({
-    kind: fc.constantFrom('put', 'put', 'put', 'put', 'put', 'read', 'read', 'read', 'delete', 'evictAll'),
+    kind: fc.constantFrom(
+      ...Array(5).fill('put'),
+      'read',
+      'read',
+      'read',
+      'delete',
+      'deleteGroup',
+      'evictAll',
+    ),
     name: fc.constantFrom('a', 'b', 'c', 'd', 'e'),
     size: fc.integer({ min: 10, max: 600 }),
   })

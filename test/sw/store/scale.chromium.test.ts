@@ -41,8 +41,10 @@ test(
           const usage = state.usage.get('all')
           for (let n = 1; n < count; n++) {
             const id = seed.id.replace('/seed', `/items/${n}/photo`)
-            const bytes = seed.bytes + id.length - seed.id.length
-            entries.put({ ...seed, id, bytes, rank: ++state.rank })
+            const field = ['cache-groups', `"album ${Math.floor(n / 10)}"`]
+            const headers = [...seed.headers, field]
+            const bytes = seed.bytes + id.length - seed.id.length + field.join('').length
+            entries.put({ ...seed, id, headers, bytes, rank: ++state.rank })
             usage.bytes += bytes
             usage.entries++
           }
@@ -71,6 +73,12 @@ test(
     expect(
       await rowsRead(() => app.run(async () => void (await client.cache.entries().next()))),
     ).toBeLessThan(300)
+
+    const deleteGroup = group => app.run(group => client.cache.delete({ group }), group)
+    // The first builds the index, which these records went past.
+    expect(await deleteGroup('album 100')).toBe(10)
+    expect(await rowsRead(() => deleteGroup('album 200'))).toBeLessThan(60)
+    expect((await stats(app)).entries).toBe(ENTRIES - 22)
   },
 )
 
