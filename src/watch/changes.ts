@@ -1,4 +1,3 @@
-import { isWrite } from '../../common/http.js'
 import { changesChannel } from '../../common/names.js'
 import type { Change } from '../../common/watch.js'
 import type { Client } from '../client.js'
@@ -28,20 +27,9 @@ export function listenForChanges(client: Client, signal: AbortSignal, listener: 
     listener.onMissedChanges()
   }
 
-  /** With no worker, only this client's own writes are known. */
-  function listenToOwnWrites(): void {
-    const stop = client.on('callEnd', ({ method, url }) => {
-      if (link.hasEnded && isWrite(method)) listener.onChange({ type: 'invalidated', targets: [url] })
-    })
-    signal.addEventListener('abort', stop)
-  }
-
   void link.registration.then(registration => {
     scope = registration?.scope
     open()
-  })
-  void link.ready.then(({ linked }) => {
-    if ((!linked || link.hasEnded) && !signal.aborted) listenToOwnWrites()
   })
   signal.addEventListener('abort', () => channel?.close())
   // A message would evict the page from the back/forward cache.

@@ -6,7 +6,7 @@ import type { Change, WatchFacts, WatchRead } from '../../common/watch.js'
 import type { Client } from '../client.js'
 import { isSameContent, type Content } from './content.js'
 import { FollowUps } from './follow-ups.js'
-import { askFacts, readOnce, type Outcome, type WatchedRequest } from './read-once.js'
+import { askFacts, cacheModeOf, readOnce, type Outcome, type WatchedRequest } from './read-once.js'
 
 export interface Snapshot {
   /** The same object for as long as the body is the same. */
@@ -29,7 +29,7 @@ export class LiveResponse {
   readonly #client: Client
   readonly #request: WatchedRequest
   readonly #onSnapshot: Follower
-  readonly #onFacts: (facts: WatchFacts) => void
+  readonly #onFacts: (facts: WatchFacts | undefined) => void
   /** The reads under way, oldest first, and their ends. */
   readonly #reads = new Map<AbortController, Promise<void>>()
   readonly #followUps = new FollowUps(() => this.readAgain())
@@ -43,7 +43,7 @@ export class LiveResponse {
     client: Client,
     request: WatchedRequest,
     onSnapshot: Follower,
-    onFacts: (facts: WatchFacts) => void,
+    onFacts: (facts: WatchFacts | undefined) => void,
   ) {
     this.#client = client
     this.#request = request
@@ -60,12 +60,23 @@ export class LiveResponse {
     const mayBeAffected = isAffected || (!facts && this.#reads.size > 0)
     if (type === 'invalidated' && mayBeAffected) this.readAgain()
     if (!isAffected) return
-    if (type === 'replaced') void this.#readStoredInTurn()
+    if (type === 'replaced' && cacheModeOf(this.#request) !== 'no-store') void this.#readStoredInTurn()
     if (type === 'writeBegun' || type === 'writePending') this.#followUps.hearWrite(type === 'writeBegun')
+  }
+
+  /** A worker that gives facts also announces the write. */
+  hearOwnWrite(url: string): void {
+    if (!this.#facts) this.hear({ type: 'invalidated', targets: [withoutFragment(url)] })
   }
 
   readAgain(): void {
     void this.#readInTurn()
+  }
+
+  /** Reads again unless the latest read went well. */
+  retry(): void {
+    const { content, stale } = this.snapshot
+    if (stale || !content) void this.#read('checked')
   }
 
   async refresh(): Promise<void> {
@@ -141,6 +152,6 @@ export class LiveResponse {
     if (signal.aborted) return
     this.#facts = facts
     if (facts?.isWritePending) this.#followUps.schedule()
-    if (facts) this.#onFacts(facts)
+    this.#onFacts(facts)
   }
 }

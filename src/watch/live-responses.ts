@@ -1,6 +1,8 @@
+import type { WatchFacts } from '../../common/watch.js'
 import type { Client } from '../client.js'
 import { listenForChanges } from './changes.js'
 import { LiveResponse, type Follower } from './live-response.js'
+import { OwnWrites } from './own-writes.js'
 import type { WatchedRequest } from './read-once.js'
 import { UserChanges } from './user-changes.js'
 
@@ -29,11 +31,15 @@ class LiveResponses {
   readonly #watched = new Map<unknown, Watched>()
   readonly #stopped = new AbortController()
   readonly #userChanges: UserChanges
+  readonly #ownWrites: OwnWrites
 
   constructor(client: Client) {
     const { signal } = this.#stopped
     this.#client = client
     this.#userChanges = new UserChanges(client, () => this.#startAfresh(), signal)
+    this.#ownWrites = new OwnWrites(client, signal, url => {
+      for (const { live } of this.#watched.values()) live.hearOwnWrite(url)
+    })
     listenForChanges(client, signal, {
       onChange: change => {
         // The write may have been a sign-in.
@@ -44,7 +50,10 @@ class LiveResponses {
         for (const { live } of this.#watched.values()) live.readAgain()
       },
     })
-    addEventListener('online', () => this.#retry(), { signal })
+    const retry = () => {
+      for (const { live } of this.#watched.values()) live.retry()
+    }
+    addEventListener('online', retry, { signal })
   }
 
   follow(request: WatchedRequest, follower: Follower): Following {
@@ -83,8 +92,13 @@ class LiveResponses {
         if (followers.has(follower) && !live.isStopped) follower(snapshot)
       }
     }
-    const live = new LiveResponse(this.#client, request, tell, facts => this.#userChanges.learn(facts))
+    const live = new LiveResponse(this.#client, request, tell, facts => this.#learn(facts))
     return live
+  }
+
+  #learn(facts: WatchFacts | undefined): void {
+    if (facts) this.#userChanges.learn(facts)
+    else this.#ownWrites.start()
   }
 
   /** Nothing of the earlier user's stays, and nothing that was asked for them arrives. */
@@ -96,13 +110,6 @@ class LiveResponses {
     }
     for (const watched of all) {
       for (const follower of watched.followers) follower(watched.live.snapshot)
-    }
-  }
-
-  #retry(): void {
-    for (const { live } of this.#watched.values()) {
-      const { content, stale } = live.snapshot
-      if (stale || !content) live.readAgain()
     }
   }
 }

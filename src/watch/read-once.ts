@@ -24,13 +24,17 @@ export interface Outcome {
   stale: boolean
 }
 
+export const cacheModeOf = ({ input, init }: WatchedRequest): RequestCache =>
+  init.cache ?? (typeof input === 'string' ? 'default' : input.cache)
+
 /** Makes one call for a watched request, and reads its body. It does not reject. */
 export async function readOnce(
   client: Client,
-  { input, init }: WatchedRequest,
+  watched: WatchedRequest,
   kind: WatchRead,
   signal: AbortSignal,
 ): Promise<Outcome> {
+  const { input, init } = watched
   let sent: Outcome['sent'] = { url: typeof input === 'string' ? input : input.url, headers: [] }
   const mark: Interceptor = (request, next) => {
     contextOf(next)!.watch = kind
@@ -38,7 +42,7 @@ export async function readOnce(
     return next(request)
   }
   const interceptors = [...(init.interceptors ?? []), mark]
-  const isDefault = (init.cache ?? 'default') === 'default'
+  const isDefault = cacheModeOf(watched) === 'default'
   const cache = kind === 'forced' && isDefault ? 'no-cache' : init.cache
   try {
     const response = await client.fetch(input, { ...init, cache, interceptors, signal })

@@ -41,6 +41,8 @@ export function watch<Data = unknown>(
   else rules.checkValue('watch: the input', input, rules.describedAs('a URL or a Request', rules.aUrl))
   rules.checkOptions('watch', init, watchRules)
   const { read = readJson<Data>, schema, ...callInit } = init
+  // This refuses a bad name or value now, and is a copy that the caller cannot change.
+  if (init.headers) callInit.headers = new Headers(init.headers)
 
   async function decode(response: Response): Promise<Data> {
     const value = await read(response)
