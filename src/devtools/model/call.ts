@@ -1,4 +1,10 @@
-import type { CallEndEvent, CallFailedEvent, CallStartEvent, FreshetEvent } from '../../index.js'
+import type {
+  CacheEvictedEvent,
+  CallEndEvent,
+  CallFailedEvent,
+  CallStartEvent,
+  FreshetEvent,
+} from '../../index.js'
 
 export type EventOfCall = Extract<FreshetEvent, { callId: string }>
 
@@ -49,6 +55,8 @@ export class Call {
   start: CallStartEvent | undefined
   end: CallEndEvent | undefined
   failure: CallFailedEvent | undefined
+  /** The invalidation of the entry that it would have found. */
+  invalidation: CacheEvictedEvent | undefined
   /** A POST that was looked up in the cache is a query, and so a read too. */
   isRead: boolean
   #isUnsatisfiable = false
@@ -89,6 +97,10 @@ export class Call {
   /** Whether the body came from the cache, which is what the worker's `hitCount` counts. */
   get isHit(): boolean {
     return !!this.end && this.end.source !== 'network' && !this.#isUnsatisfiable
+  }
+
+  get hasMissed(): boolean {
+    return this.#isUnsatisfiable || this.events.some(({ type }) => type === 'cacheMiss')
   }
 
   /** The size of a body that was not downloaded for this call. */

@@ -6,6 +6,7 @@ import { DownloadList } from './download-list.js'
 import { EntryList } from './entry-list.js'
 import { mayHaveStoredPrivateAnswer, type ExposedRoute } from './exposed-routes.js'
 import { Figures } from './figures.js'
+import { Invalidations } from './invalidations.js'
 import { OutboxList } from './outbox-list.js'
 import { WorkerStatus } from './worker-status.js'
 
@@ -13,7 +14,7 @@ const POLL_MS = 1000
 const REDRAW_MS = 80
 const MAX_INCIDENTS = 50
 
-type Incident = FreshetEvents['cacheEvicted' | 'cacheError' | 'installFailed']
+export type Incident = FreshetEvents['cacheEvicted' | 'cacheError' | 'installFailed']
 
 export type Tab = 'calls' | 'entries' | 'outbox' | 'downloads' | 'overview' | 'routes'
 
@@ -68,6 +69,7 @@ export class Session {
   isUpdating = false
   onChange = () => {}
 
+  readonly #invalidations = new Invalidations()
   readonly #unsubscribers: (() => void)[]
   readonly #polling = setInterval(() => this.#tick(), POLL_MS)
   #redraw: ReturnType<typeof setTimeout> | undefined
@@ -84,7 +86,10 @@ export class Session {
     this.worker = new WorkerStatus(client)
     this.#unsubscribers = [
       ...callEventTypes.map(type => client.on(type, event => this.#recordCall(event))),
-      client.on('cacheEvicted', event => this.#recordIncident(event)),
+      client.on('cacheEvicted', event => {
+        this.#invalidations.add(event)
+        this.#recordIncident(event)
+      }),
       client.on('cacheError', event => {
         this.view.notice = { text: `A fault in the cache: ${event.cause}: ${event.reason}`, isError: true }
         this.#recordIncident(event)
@@ -125,6 +130,7 @@ export class Session {
     this.log.clear()
     this.figures = new Figures()
     this.incidents = []
+    this.#invalidations.clear()
     this.show({ selectedCall: undefined })
   }
 
@@ -188,7 +194,10 @@ export class Session {
     const finished = this.log.add(event)
     this.#hasCallsSincePoll = true
     if (mayHaveStoredPrivateAnswer(event)) this.#mustListEntries = true
-    if (finished) this.figures.add(finished, event.time)
+    if (finished) {
+      this.figures.add(finished, event.time)
+      this.#invalidations.explain(finished, event.time)
+    }
     this.#drawSoon()
   }
 

@@ -48,7 +48,8 @@ summary::marker { color: var(--muted); font-size: 10px; }
 .stored-ranges li { display: flex; justify-content: space-between; gap: 10px; padding: 1px 0; }
 .card .events li > :last-child > span { margin-left: 6px; }
 .events li { display: grid; grid-template-columns: 58px minmax(0, 1fr); gap: 10px; padding: 1px 0; overflow-wrap: anywhere; }
-.events code { font-weight: 600; margin-right: 3px; }
+.events code { font-weight: 600; }
+.detail .events code { margin-right: 3px; }
 
 pre { max-height: 260px; padding: 8px 10px; overflow: auto; white-space: pre-wrap; border-radius: 6px; background: var(--raised); }
 .json-name { color: var(--miss); }

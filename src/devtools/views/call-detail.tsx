@@ -3,6 +3,7 @@ import type { Call, Outcome } from '../model/call.js'
 import { Badge } from '../widgets/badge.js'
 import { Detail } from '../widgets/detail.js'
 import { Facts, HeaderSection } from '../widgets/facts.js'
+import { InvalidatingWrite } from './invalidation.js'
 
 const MEANINGS: Record<Outcome, string> = {
   hit: 'Served from the cache.',
@@ -18,7 +19,7 @@ const MEANINGS: Record<Outcome, string> = {
 const ENTRANCES = { client: 'client.fetch', fetch: 'fetch event' }
 
 export function CallDetail({ call, onClose }: { call: Call; onClose: () => void }) {
-  const { start, end, outcome, durationMs } = call
+  const { start, end, outcome, durationMs, invalidation } = call
   const { timing, notStored } = end ?? {}
   return (
     <Detail label="Call details" title={`${call.method} ${shortUrl(call.url)}`} onClose={onClose}>
@@ -29,6 +30,12 @@ export function CallDetail({ call, onClose }: { call: Call; onClose: () => void 
         <p class="reason">
           {notStored ? call.reason.replace(`; not stored: ${notStored}`, '') : call.reason}
         </p>
+        {invalidation && (
+          <p class="invalidation">
+            <b>Invalidated</b> at {formatClock(invalidation.time)} by{' '}
+            <InvalidatingWrite event={invalidation} />
+          </p>
+        )}
         {notStored && (
           <p class="not-stored">
             <b>Not stored:</b> {notStored}

@@ -1,6 +1,7 @@
 import { useMemo, useState } from 'preact/hooks'
 import { formatBytes, formatCount, formatProgress, formatSeconds, formatTimeLeft, plural } from '../format.js'
 import { ageOf, MAX_ENTRIES, timeLeftOf, type ListedEntry } from '../model/entry-list.js'
+import { quoteGroup } from '../model/groups.js'
 import { storedBytesOf, type Parts } from '../model/parts.js'
 import { search } from '../model/search.js'
 import type { Session, Sort } from '../model/session.js'
@@ -95,7 +96,8 @@ function compare(a: string | number, b: string | number): number {
   return a > b ? 1 : 0
 }
 
-const searchTextOf = ({ url, route, variant }: ListedEntry) => `${url} ${route} ${variant}`
+const searchTextOf = ({ url, route, variant, groups = [] }: ListedEntry) =>
+  [url, route, variant, ...groups.map(quoteGroup)].join(' ')
 
 function EvictAll({ session }: { session: Session }) {
   const [isAsking, setAsking] = useState(false)
@@ -129,7 +131,11 @@ function NoEntries({ session }: { session: Session }) {
   if (error) return <Empty title="The entries could not be listed">{error}. The panel keeps trying.</Empty>
   if (!entries) return <Empty title="Listing the entries…" />
   if (entries.length > 0) {
-    return <Empty title="No entry matches the search">Words match the URL, the route and the variant.</Empty>
+    return (
+      <Empty title="No entry matches the search">
+        Words match the URL, the route, the variant and the groups.
+      </Empty>
+    )
   }
   return (
     <Empty

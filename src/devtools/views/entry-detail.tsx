@@ -8,6 +8,7 @@ import {
   shortUrl,
 } from '../format.js'
 import { ageOf, timeLeftOf, type ListedEntry } from '../model/entry-list.js'
+import { hasIgnoredGroupsHeader, quoteGroup } from '../model/groups.js'
 import { revalidate } from '../model/revalidation.js'
 import type { Session } from '../model/session.js'
 import { Button } from '../widgets/button.js'
@@ -39,6 +40,12 @@ export function EntryDetail({ session, entry, onClose }: Props) {
         />
         <Button icon="trash" label="Delete" onClick={() => session.perform(`delete ${name}`, remove)} />
       </div>
+      {hasIgnoredGroupsHeader(entry) && (
+        <p class="warn">
+          Its <code>Cache-Groups</code> header was ignored. It must be a list of quoted names, such as{' '}
+          <code>"cart", "prices"</code>.
+        </p>
+      )}
       {entry.parts && <StoredRanges parts={entry.parts} />}
       <details open>
         <summary>Preview</summary>
@@ -53,6 +60,7 @@ export function EntryDetail({ session, entry, onClose }: Props) {
             ['Route', entry.route || 'none'],
             ['Partition', entry.partition ?? undefined],
             ['Variant', entry.variant || undefined],
+            ['Groups', entry.groups?.map(quoteGroup).join(', ')],
             ['Size', `${formatBytes(entry.bytes)}, of which the body is ${formatBytes(entry.bodyBytes)}`],
             ['Age', formatSeconds(ageOf(entry))],
             ['Time left', formatTimeLeft(timeLeftOf(entry))],

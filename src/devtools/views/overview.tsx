@@ -1,11 +1,12 @@
 import { formatBytes, formatClock, formatCount, formatMs, formatShare, plural, shortUrl } from '../format.js'
 import { readOutcomes } from '../model/call.js'
-import type { Session } from '../model/session.js'
+import type { Incident, Session } from '../model/session.js'
 import type { WorkerStatus } from '../model/worker-status.js'
 import { Badge } from '../widgets/badge.js'
 import { Button } from '../widgets/button.js'
 import { Facts } from '../widgets/facts.js'
 import { Meter } from '../widgets/meter.js'
+import { InvalidatingWrite } from './invalidation.js'
 import { Trends } from './trends.js'
 
 type Props = { session: Session }
@@ -121,16 +122,26 @@ function WorkerCard({ session }: Props) {
   )
 }
 
+function IncidentReason({ incident }: { incident: Incident }) {
+  if (incident.type !== 'cacheEvicted') return <span class="bad">{incident.reason}</span>
+  if (incident.cause !== 'invalidated') return <span class="muted">{incident.reason}</span>
+  return (
+    <span class="muted">
+      invalidated by <InvalidatingWrite event={incident} />
+    </span>
+  )
+}
+
 const Incidents = ({ session: { incidents } }: Props) => (
   <section class="card wide" aria-label="Evictions and faults">
     <h2>Evictions and faults</h2>
     {incidents.length ? (
       <ol class="events">
-        {incidents.map(({ type, time, url, reason }) => (
+        {incidents.map(incident => (
           <li>
-            <span class="muted">{formatClock(time)}</span>
+            <span class="muted">{formatClock(incident.time)}</span>
             <span>
-              {shortUrl(url)} <span class={type === 'cacheEvicted' ? 'muted' : 'bad'}>{reason}</span>
+              {shortUrl(incident.url)} <IncidentReason incident={incident} />
             </span>
           </li>
         ))}

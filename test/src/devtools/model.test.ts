@@ -1,9 +1,12 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import type { CacheEvictedEvent } from '../../../src/index.js'
 import { formatBytes, formatMs, formatTimeLeft } from '../../../src/devtools/format.js'
 import { CallLog, MAX_CALLS } from '../../../src/devtools/model/call-log.js'
 import { Call, type EventOfCall } from '../../../src/devtools/model/call.js'
+import { hasIgnoredGroupsHeader } from '../../../src/devtools/model/groups.js'
 import { toHar } from '../../../src/devtools/model/har.js'
+import { Invalidations, MAX_INVALIDATIONS } from '../../../src/devtools/model/invalidations.js'
 import { layOutJson } from '../../../src/devtools/model/json-tokens.js'
 import { RouteTally } from '../../../src/devtools/model/route-tally.js'
 import { redactUrls } from '../../../src/devtools/model/secrets.js'
@@ -54,6 +57,57 @@ describe('the log', () => {
     const call = callOf(event('satisfactionFailure'), event('callEnd', { source: 'cache', status: 504 }))
     expect([call.outcome, call.isHit]).toEqual(['failed', false])
   })
+})
+
+describe('an invalidation', () => {
+  const eviction: CacheEvictedEvent = {
+    type: 'cacheEvicted',
+    url: 'https://shop.example/a',
+    time: 0,
+    reason: '',
+    cause: 'invalidated',
+    bytes: 1,
+  }
+
+  function explainMiss(invalidations: Invalidations, startedAt: number, endFields = {}) {
+    const endedAt = startedAt + 10
+    const call = callOf(
+      event('cacheMiss', { time: startedAt }),
+      event('callEnd', { time: endedAt, ...endFields }),
+    )
+    invalidations.explain(call, endedAt)
+    return call.invalidation
+  }
+
+  test('explains the misses that begin before a response is stored in its place', () => {
+    const invalidations = new Invalidations()
+    invalidations.add(eviction)
+    expect(explainMiss(invalidations, 100, { notStored: 'status 500' })).toBe(eviction)
+    expect(explainMiss(invalidations, 200)).toBe(eviction)
+    expect(explainMiss(invalidations, 205, { shared: true })).toBe(eviction)
+    expect(explainMiss(invalidations, 300)).toBeUndefined()
+  })
+
+  test('gives way to a later eviction of its URL, and to too many of others', () => {
+    const invalidations = new Invalidations()
+    invalidations.add(eviction)
+    invalidations.add({ ...eviction, cause: 'budget' })
+    expect(explainMiss(invalidations, 100)).toBeUndefined()
+    invalidations.add(eviction)
+    for (let id = 0; id < MAX_INVALIDATIONS; id++) invalidations.add({ ...eviction, url: `/${id}` })
+    expect(explainMiss(invalidations, 200)).toBeUndefined()
+  })
+})
+
+test.for<[string, string[] | undefined, boolean]>([
+  ['cart', undefined, true],
+  ['cart', ['cart'], true],
+  ['"cart", prices', ['shop'], true],
+  ['"cart"', ['cart', 'shop'], false],
+  [String.raw`"a \"b\""`, ['a "b"'], false],
+  ['', undefined, false],
+])('Cache-Groups: %s on an entry in %j counts as ignored: %s', ([value, groups, isIgnored]) => {
+  expect(hasIgnoredGroupsHeader({ headers: [['cache-groups', value]], groups })).toBe(isIgnored)
 })
 
 test('the timeline stays bounded and loses no read', () => {
