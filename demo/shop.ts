@@ -31,6 +31,7 @@ export interface Api {
   '/api/shipping': { service: string; price: number }[]
   '/api/auction': { name: string; bid: number; bids: number }
   '/api/cart': { name: string; quantity: number; price: number }[]
+  '/api/badge': { count: number; total: number }
   '/api/orders': { customer: string; orders: { number: number; name: string }[] }
   '/api/reviews': { stars: number; count: number }
 }

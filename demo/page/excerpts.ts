@@ -1,5 +1,12 @@
 const sources = import.meta.glob<string>(
-  ['../worker/sw.ts', './main.tsx', './cart.tsx', './music-saver.ts', './steps/*.tsx'],
+  [
+    '../worker/sw.ts',
+    '../server/cart-group.ts',
+    './main.tsx',
+    './cart.tsx',
+    './music-saver.ts',
+    './steps/*.tsx',
+  ],
   {
     query: '?raw',
     import: 'default',

@@ -6,6 +6,7 @@ export interface Reply {
   type: string
   cacheControl: string
   body: string | Buffer
+  headers?: Record<string, string>
 }
 
 export const json = (value: unknown, cacheControl: string, status = 200): Reply => ({
@@ -25,8 +26,9 @@ export const etagOf = (body: Reply['body']): string =>
 
 /** Sends a reply, or a 304 if the request's validator matches it. */
 export function send(request: IncomingMessage, response: ServerResponse, reply: Reply): void {
-  const { status = 200, type, cacheControl, body } = reply
+  const { status = 200, type, cacheControl, body, headers = {} } = reply
   response.setHeader('cache-control', cacheControl)
+  response.setHeaders(new Headers(headers))
   if (status === 200 && cacheControl !== 'no-store') {
     const etag = etagOf(body)
     response.setHeader('etag', etag)

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { PRINTS, USERS, type Api, type User } from '../shop.js'
 import { drawPrint } from './artwork.js'
+import { changingCart, showingCart } from './cart-group.js'
 import { json, notFound, type Reply } from './reply.js'
 
 const UPLOAD_BYTES_PER_MS = 12 * 1024
@@ -71,17 +72,23 @@ export class ShopApi {
           'max-age=0',
         )
       case 'GET /api/cart':
-        return answer<'/api/cart'>(cart, 'no-store')
+        return showingCart(answer<'/api/cart'>(cart, 'no-store'))
+      case 'GET /api/badge': {
+        const count = cart.reduce((sum, { quantity }) => sum + quantity, 0)
+        const total = cart.reduce((sum, { quantity, price }) => sum + quantity * price, 0)
+        return showingCart(answer<'/api/badge'>({ count, total }, 'private, max-age=600'))
+      }
       case 'POST /api/cart/items': {
         const print = PRINTS.find(({ id }) => id === searchParams.get('print'))
         if (!print) return notFound
+        const added = changingCart(json({ added: print.id }, 'no-store', 201))
         const key = request.headers['idempotency-key']
-        if (key && this.#addedKeys.has(key)) return json({ added: print.id }, 'no-store', 201)
+        if (key && this.#addedKeys.has(key)) return added
         this.#addedKeys.add(key)
         const line = cart.find(({ name }) => name === print.name)
         if (line) line.quantity++
         else this.#carts.set(user, [...cart, { name: print.name, price: print.price, quantity: 1 }])
-        return json({ added: print.id }, 'no-store', 201)
+        return added
       }
       case 'GET /api/orders': {
         const orders = user

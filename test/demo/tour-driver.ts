@@ -1,7 +1,8 @@
 import { rm } from 'node:fs/promises'
+import { onTestFinished } from 'vitest'
 import { Origin } from '../../demo/server/origin.js'
 import { untilControlled } from '../support/app/control.js'
-import type { Tab } from '../support/browsers/driver.js'
+import type { Browser, Tab } from '../support/browsers/driver.js'
 import { run } from '../support/browsers/remote-call.js'
 import { test as base, waitFor } from '../support/fixtures.js'
 import { freePort } from '../support/server/ports.js'
@@ -46,6 +47,14 @@ export class TourDriver {
       label,
     )
     return this.text('.scoreboard section:first-child li')
+  }
+
+  /** Opens the same address in another tab, which closes when the test ends. */
+  async inSecondTab(browser: Browser): Promise<TourDriver> {
+    const tab = await browser.newTab()
+    onTestFinished(() => tab.close())
+    await tab.goto(await run(this.tab, () => location.href))
+    return new TourDriver(tab, this.origin)
   }
 
   untilControlled(): Promise<void> {

@@ -41,6 +41,20 @@ test("the strategies do what the tour says, and its counts are the server's", as
   await expect.poll(() => tour.text('.footer span:first-child')).toBe('45 calls')
 })
 
+test("the cart's badge follows what either of two tabs adds", async ({ tour, browser }) => {
+  await tour.open('badge')
+  await expect.poll(() => tour.text('.cart-badge')).toBe('0')
+  const second = await tour.inSecondTab(browser)
+  const badges = () => Promise.all([tour.text('.cart-badge'), second.text('.cart-badge')])
+  await expect.poll(badges).toEqual(['0', '0'])
+  expect(await second.text('.scoreboard section:first-child li')).toBe('GET /api/badge → cache')
+
+  await second.press('Add a print')
+  await expect.poll(badges).toEqual(['1', '1'])
+  await tour.press('Add a print')
+  await expect.poll(badges).toEqual(['2', '2'])
+})
+
 test('each user keeps their own orders', async ({ tour }) => {
   await tour.open('users')
   await tour.press('Be User A')

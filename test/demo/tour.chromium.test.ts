@@ -13,7 +13,7 @@ test('every step shows its real source, is accessible, and leaves the console cl
   await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: 'light' }])
   await page.reload()
   const steps = await page.$$eval('nav a', links => links.map(link => link.hash.slice(1)))
-  expect(steps).toHaveLength(14)
+  expect(steps).toHaveLength(15)
 
   for (const [index, step] of steps.entries()) {
     await page.setViewport({ width: index % 3 ? 1400 : 360, height: 900 })

@@ -1,3 +1,4 @@
+import { badge } from './badge.js'
 import { cacheFirst } from './cache-first.js'
 import { downloads } from './downloads.js'
 import { eviction } from './eviction.js'
@@ -20,6 +21,7 @@ export const steps = [
   httpCache,
   staleWhileRevalidate,
   forcedTtl,
+  badge,
   users,
   eviction,
   sharing,
