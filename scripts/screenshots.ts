@@ -85,6 +85,19 @@ async function shootDownload(page: Page) {
   await page.setViewport(DESKTOP)
 }
 
+/** The badge, and what the panel says of its group. */
+async function shootBadge(page: Page) {
+  await press(page, 'badge', [0, 0])
+  for (const tab of ['calls', 'entries']) {
+    await openView(page, tab, '/api/badge')
+    await shoot(page, `step-badge-${tab}`)
+    await page.click('freshet-devtools >>> [aria-label="Close details"]')
+  }
+  await page.setViewport(PHONE)
+  await shoot(page, 'step-badge-phone', '#tour')
+  await page.setViewport(DESKTOP)
+}
+
 async function shootForDocs(page: Page) {
   await openView(page, 'calls', '/api/catalog')
   await shoot(page, 'demo')
@@ -96,7 +109,7 @@ async function shootForDocs(page: Page) {
 async function shootForReview(page: Page) {
   const views = [
     ['calls'],
-    ['calls', '/api/catalog'],
+    ['calls', '/api/cart'],
     ['entries'],
     ['entries', '/api/catalog'],
     ['entries', 'thaw'],
@@ -136,6 +149,7 @@ try {
     await press(page, step, buttons)
     if (reviewFolder) await shoot(page, `step-${step}`, '#tour')
   }
+  if (reviewFolder) await shootBadge(page)
   if (reviewFolder) await shootDownload(page)
   if (reviewFolder) await press(page, 'outbox', [1, 0, 1, 1])
   else await press(page, 'cache-first', [0])
