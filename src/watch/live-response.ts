@@ -1,12 +1,12 @@
 import { withoutFragment } from '../../common/http.js'
 import type { ResponseHead } from '../../common/protocol.js'
-import { coversAny } from '../../common/target.js'
+import { coversAny, isGroup, type Target } from '../../common/target.js'
 import { inSharedRuns, within } from '../../common/waiting.js'
 import type { Change, WatchFacts, WatchRead } from '../../common/watch.js'
 import type { Client } from '../client.js'
 import { isSameContent, type Content } from './content.js'
 import { FollowUps } from './follow-ups.js'
-import { askFacts, cacheModeOf, readOnce, type Outcome, type WatchedRequest } from './read-once.js'
+import { askFacts, cacheModeOf, readOnce, urlOf, type Outcome, type WatchedRequest } from './read-once.js'
 
 export interface Snapshot {
   /** The same object for as long as the body is the same. */
@@ -35,7 +35,9 @@ export class LiveResponse {
   readonly #followUps = new FollowUps(() => this.readAgain())
   readonly #readInTurn = inSharedRuns(() => within(this.#read('changed'), MAX_WAIT_MS))
   readonly #readStoredInTurn = inSharedRuns(() => this.#readStored())
-  #url: string | undefined
+  /** The response on its way may turn out to be among these. To read again at once could make a loop. */
+  readonly #invalidatedDuringRead: Target[] = []
+  #url: string
   #head: ResponseHead | undefined
   #facts: WatchFacts | undefined
 
@@ -47,19 +49,20 @@ export class LiveResponse {
   ) {
     this.#client = client
     this.#request = request
+    this.#url = withoutFragment(urlOf(request))
     this.#onSnapshot = onSnapshot
     this.#onFacts = onFacts
     void this.#read('first')
   }
 
   hear({ type, targets }: Change): void {
-    const facts = this.#facts
-    // A response that is on its way may be in other groups than the last one.
-    const groups = facts && !this.#reads.size ? () => facts.groups : undefined
-    const isAffected = coversAny(targets, facts?.urls ?? [this.#url], groups)
-    const mayBeAffected = isAffected || (!facts && this.#reads.size > 0)
-    if (type === 'invalidated' && mayBeAffected) this.readAgain()
-    if (!isAffected) return
+    const isLearningGroups = !this.#facts && this.#reads.size > 0
+    const decidable = isLearningGroups ? targets.filter(target => !isGroup(target)) : targets
+    if (!this.#isCoveredBy(decidable)) {
+      if (type === 'invalidated' && this.#reads.size) this.#invalidatedDuringRead.push(...targets)
+      return
+    }
+    if (type === 'invalidated') this.readAgain()
     if (type === 'replaced' && cacheModeOf(this.#request) !== 'no-store') void this.#readStoredInTurn()
     if (type === 'writeBegun' || type === 'writePending') this.#followUps.hearWrite(type === 'writeBegun')
   }
@@ -89,6 +92,12 @@ export class LiveResponse {
     for (const controller of this.#reads.keys()) controller.abort()
   }
 
+  /** With no facts, it may be in any group. */
+  #isCoveredBy(targets: Target[]): boolean {
+    const facts = this.#facts
+    return coversAny(targets, facts?.urls ?? [this.#url], facts && (() => facts.groups))
+  }
+
   /** The store may still have the older response while a read is under way. */
   async #readStored(): Promise<void> {
     while (this.#reads.size) await Promise.all(this.#reads.values())
@@ -100,9 +109,16 @@ export class LiveResponse {
     // If a write is still pending after this read, the worker will say so.
     if (kind !== 'stored') this.#followUps.cancel()
     const controller = new AbortController()
-    const ended = this.#readAndShow(kind, controller).finally(() => this.#reads.delete(controller))
+    const ended = this.#readAndShow(kind, controller).finally(() => this.#endRead(controller))
     this.#reads.set(controller, ended)
     await ended
+  }
+
+  #endRead(controller: AbortController): void {
+    this.#reads.delete(controller)
+    if (this.#reads.size) return
+    const targets = this.#invalidatedDuringRead.splice(0)
+    if (this.#isCoveredBy(targets)) this.readAgain()
   }
 
   async #readAndShow(kind: WatchRead, controller: AbortController): Promise<void> {

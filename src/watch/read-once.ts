@@ -24,6 +24,8 @@ export interface Outcome {
   stale: boolean
 }
 
+export const urlOf = ({ input }: WatchedRequest): string => (typeof input === 'string' ? input : input.url)
+
 export const cacheModeOf = ({ input, init }: WatchedRequest): RequestCache =>
   init.cache ?? (typeof input === 'string' ? 'default' : input.cache)
 
@@ -35,7 +37,7 @@ export async function readOnce(
   signal: AbortSignal,
 ): Promise<Outcome> {
   const { input, init } = watched
-  let sent: Outcome['sent'] = { url: typeof input === 'string' ? input : input.url, headers: [] }
+  let sent: Outcome['sent'] = { url: urlOf(watched), headers: [] }
   const mark: Interceptor = (request, next) => {
     contextOf(next)!.watch = kind
     sent = { url: request.url, headers: [...request.headers] }

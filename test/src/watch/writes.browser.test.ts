@@ -225,3 +225,38 @@ test('with a worker of the first release it gives data, and follows writes', asy
   await app.fetch('/cart', post)
   await untilShown(app, 1)
 })
+
+test.for([
+  ['a worker', everything('httpCache()')],
+  ['no worker', null],
+])(
+  'with %s, an interceptor that writes elsewhere for each read makes no loop',
+  async ([, worker], { start, origin }) => {
+    const app = await start(worker)
+    serveCart(origin, { 'cache-control': 'no-store', 'cache-groups': '"cart"' })
+    origin.on('/token', { headers: { 'cache-group-invalidation': '"session"' } })
+    const renewToken = `async (request, next) => {
+    await client.fetch('/token', { method: 'POST' })
+    return next(request)
+  }`
+    await subscribe(app, '/cart', `{ interceptors: [${renewToken}] }`)
+    await untilShown(app, 0)
+    await app.fetch('/cart', post)
+    await untilShown(app, 1)
+    await settle(app)
+    expect(origin.count('/token')).toBe(2)
+  },
+)
+
+test("another origin's group is followed, past the browser's own cache", async ({ start, otherOrigin }) => {
+  const app = await start(`{ routes: [{ match: '${otherOrigin.url}/*', strategy: httpCache() }] }`)
+  const cors = { 'access-control-allow-origin': '*', 'access-control-expose-headers': '*' }
+  serveCart(
+    otherOrigin,
+    { ...cors, ...FRESH, 'cache-groups': '"cart"' },
+    { ...cors, 'cache-group-invalidation': '"cart"' },
+  )
+  const tabs = await watchInTwoTabs(app, `${otherOrigin.url}/cart`)
+  await app.fetch(`${otherOrigin.url}/orders`, post)
+  for (const tab of tabs) await untilShown(tab, 1)
+})
