@@ -2,6 +2,7 @@ import { discardBody } from '../../common/discard.js'
 import { asNetworkError } from '../../common/errors.js'
 import { isWrite } from '../../common/http.js'
 import type { PostedCall } from '../../common/protocol.js'
+import { rebuild } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
 import type { Link, Reply } from '../link/link.js'
 import type { Partition } from '../partition.js'
@@ -71,8 +72,11 @@ export class Transport {
   }
 
   #sendWithoutWorker(attempt: Attempt, call: PostedCall): Promise<Response> {
+    // The browser's own cache could show a watcher another user's answer.
+    const mustValidate = attempt.watch && attempt.request.cache === 'default'
+    const request = mustValidate ? rebuild(attempt.request, { cache: 'no-cache' }) : attempt.request
     return withCallEvents(this.#subscriptions, call, this.#link.failureReason, () =>
-      this.#sendFromPage(attempt),
+      this.#sendFromPage({ ...attempt, request }),
     )
   }
 

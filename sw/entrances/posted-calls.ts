@@ -45,8 +45,8 @@ export function postedCalls(
     const ofRoute = routed.route?.strategy
     const strategy =
       ttlSeconds === undefined ? ofRoute : forceTtl({ ttlSeconds, shouldCache: ofRoute?.shouldCache })
-    // With no strategy, the browser's own cache could answer with what a write has changed.
-    const mustValidate = watch === 'changed' && !strategy && cache === 'default'
+    // With no strategy, the browser's own cache could answer with what a write has changed, or with another user's.
+    const mustValidate = watch && !strategy && cache === 'default'
     if (mustValidate) routed.request = new Request(posted.url, { ...posted.init, cache: 'no-cache' })
     const user = userOfCall(services.users, trace, madeAt)
     // A message can arrive after its user has left. Nobody is to hear of it then, whichever stage answers.

@@ -84,3 +84,20 @@ test('under cookiePartition, a sign-in form in another tab changes the user', as
   expect((await shown(other)).slice(0, 3)).toEqual([null, 'ann', null])
   expect((await shown(other)).lastIndexOf('ann')).toBe(1)
 })
+
+test.for([
+  ['no route', '{}'],
+  ['no worker', null],
+])(
+  "with %s, the browser's own cache does not bring the earlier user's data back",
+  async ([, worker], { start, origin }) => {
+    const app = await start(worker)
+    serveUsers(origin, { 'cache-control': 'private, max-age=600' })
+    await become(app, 'ann')
+    await subscribe(app, '/me', AS_TEXT)
+    await untilShown(app, 'ann')
+    await become(app, 'bob')
+    await untilShown(app, 'bob')
+    expect(await shown(app)).toEqual([null, 'ann', null, 'bob'])
+  },
+)
