@@ -9,7 +9,8 @@ import { liveResponsesOf } from './live-responses.js'
 import type { Watcher, WatchInit } from './types.js'
 import { createWatcher } from './watcher.js'
 
-const watchRules: Record<keyof WatchInit, rules.Rule> = {
+/** A function, so that a bundler can drop the rules from an app that watches nothing. */
+const watchRules = (): Record<keyof WatchInit, rules.Rule> => ({
   read: rules.aFunction,
   schema: aSchema,
   headers: ['an object, a list of pairs or Headers', value => typeof value === 'object' && !!value],
@@ -25,7 +26,7 @@ const watchRules: Record<keyof WatchInit, rules.Rule> = {
   tags: ['an array', Array.isArray],
   onDownloadProgress: rules.aFunction,
   ...timeoutRules,
-}
+})
 
 /**
  * Follows a URL: the stored answer at once, then the fresh one, and another whenever a write in any tab invalidates it.
@@ -39,7 +40,7 @@ export function watch<Data = unknown>(
   rules.checkValue('watch: the client', client, aClient)
   if (isA(input, Request)) rules.checkValue("watch: the request's method", input.method, rules.oneOf('GET'))
   else rules.checkValue('watch: the input', input, rules.describedAs('a URL or a Request', rules.aUrl))
-  rules.checkOptions('watch', init, watchRules)
+  rules.checkOptions('watch', init, watchRules())
   const { read = readJson<Data>, schema, ...callInit } = init
   // This refuses a bad name or value now, and is a copy that the caller cannot change.
   if (init.headers) callInit.headers = new Headers(init.headers)

@@ -4,7 +4,7 @@ import type { Follower, Snapshot } from './live-response.js'
 import type { Following } from './live-responses.js'
 import type { Watcher, WatchState } from './types.js'
 
-const LOADING: WatchState<never> = Object.freeze({
+const LOADING: WatchState<never> = /* @__PURE__ */ Object.freeze({
   data: undefined,
   error: undefined,
   stale: false,
