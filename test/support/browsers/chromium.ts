@@ -14,6 +14,8 @@ export const launchChromium = (executablePath: string) =>
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
+      // The toolbar's own web pages take a good share of the time in which a tab opens.
+      '--disable-features=InitialWebUI,WebUIReloadButton,WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI',
       ...(isRoot ? ['--no-sandbox'] : []),
     ],
   })
