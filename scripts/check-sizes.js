@@ -15,7 +15,7 @@ const apps = [
     source: `import { createClient } from 'freshet-cache'
       self.client = createClient({ workerUrl: '/sw.js' })`,
     budgetBytes: 10_000,
-    limitBytes: 13_400,
+    limitBytes: 13_200,
   },
 ]
 
