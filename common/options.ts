@@ -27,6 +27,10 @@ export const aCookieName: Rule = [
   'the name of a cookie, with no white space, ";" or "="',
   value => typeof value === 'string' && /^[^\s;=\p{Cc}]+$/u.test(value),
 ]
+export const someHeaders: Rule = [
+  'an object, a list of pairs or Headers',
+  value => typeof value === 'object' && !!value,
+]
 export const aGroupName: Rule = [
   'a non-empty string of printable ASCII',
   value => typeof value === 'string' && /^[ -~]+$/.test(value),

@@ -8,6 +8,7 @@ import {
   isValid,
   madeBy,
   oneOf,
+  someHeaders,
   type Rule,
 } from '../../common/options.js'
 import { isA } from '../../common/realms.js'
@@ -61,10 +62,6 @@ export interface DeriveOptions {
 const aBaseUrl: Rule = [
   'a URL with no query or fragment',
   value => isValid(value, aUrl) && !/[?#]/.test(String(value)),
-]
-const someHeaders: Rule = [
-  'an object, a list of pairs or Headers',
-  value => typeof value === 'object' && !!value,
 ]
 
 /**

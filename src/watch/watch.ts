@@ -13,7 +13,7 @@ import { createWatcher } from './watcher.js'
 const watchRules = (): Record<keyof WatchInit, rules.Rule> => ({
   read: rules.aFunction,
   schema: aSchema,
-  headers: ['an object, a list of pairs or Headers', value => typeof value === 'object' && !!value],
+  headers: rules.someHeaders,
   cache: rules.oneOf('default', 'no-cache', 'no-store', 'reload'),
   credentials: rules.oneOf('omit', 'same-origin', 'include'),
   mode: rules.oneOf('cors', 'same-origin'),
