@@ -1,6 +1,8 @@
 // Pages call the worker with Comlink's `wrap`, so released pages have fixed the format of the messages. They only
 // call methods, with plain values. Comlink's `expose` would add 1.4 KB to every worker for the rest that it can do.
 
+import { holdBlobsUntilReceived } from './acknowledgement.js'
+
 type Message =
   | { id: string; type: 'APPLY'; path: [method: string]; argumentList: { value: unknown }[] }
   /** The page's proxy has been collected. */
@@ -24,6 +26,7 @@ export function serveApi(api: object, port: MessagePort): void {
       const args = argumentList.map(({ value }) => value)
       const value = await methods[name]!(...args)
       port.postMessage({ id, type: 'RAW', value })
+      void holdBlobsUntilReceived(port, value)
     } catch (error) {
       port.postMessage({ id, type: 'HANDLER', name: 'throw', value: describeThrown(error) })
     }
