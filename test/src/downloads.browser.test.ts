@@ -188,12 +188,7 @@ test('the next deploy goes on with what this one began', async ({ start, origin 
   const app = await start(WORKER)
   const file = host(origin, '/file')
   await dropAt(app, file, 500)
-  await app.deploy('{ downloads: serveDownloads(), skipWaiting: true }')
-  await app.run(async () => {
-    const changed = new Promise(resolve => (navigator.serviceWorker.oncontrollerchange = resolve))
-    await (await client.registration).update()
-    await changed
-  })
+  await app.switchWorker('{ downloads: serveDownloads(), skipWaiting: true }')
   expect(await save(app, 'a', ['/file'])).toBe('saved')
   expect(file.ranges).toEqual([undefined, 'bytes=500-'])
 })

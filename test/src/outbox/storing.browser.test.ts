@@ -25,12 +25,7 @@ test('a write outlives evictAll, an update and a reload', async ({ start, origin
   await untilListed(app, { id, url: `${origin.url}/notes`, method: 'POST', state: 'waiting', attempts: 1 })
 
   await app.run(() => client.cache.evictAll())
-  await app.deploy('{ maxBytes: 1e6, skipWaiting: true }')
-  await app.run(async () => {
-    const changed = new Promise(resolve => (navigator.serviceWorker.oncontrollerchange = resolve))
-    await (await navigator.serviceWorker.ready).update()
-    await changed
-  })
+  await app.switchWorker('{ maxBytes: 1e6, skipWaiting: true }')
   await app.reload()
   await openOutbox(app, NO_BACKOFF)
   await untilListed(app, { id, metadata: { title: 'Train' }, state: 'waiting' })

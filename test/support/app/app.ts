@@ -68,6 +68,16 @@ export class App {
     return this.#site.deploy(worker)
   }
 
+  /** Deploys a worker that skips waiting, and resolves when it controls this page. */
+  async switchWorker(worker: WorkerSource): Promise<void> {
+    await this.deploy(worker)
+    await this.run(async () => {
+      const changed = new Promise(resolve => (navigator.serviceWorker.oncontrollerchange = resolve))
+      await (await navigator.serviceWorker.ready).update()
+      await changed
+    })
+  }
+
   async goto(url: string): Promise<void> {
     await this.#tab.goto(new URL(url, this.#site.origin.url).href)
     await this.#waitForLink()

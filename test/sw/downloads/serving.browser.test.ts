@@ -11,12 +11,7 @@ const WAV = { 'content-type': 'audio/wav' }
 /** The next request meets a worker that has read nothing yet. WebKit's driver cannot stop one, so there it is replaced. */
 async function restartWorker(app, worker) {
   if (engine !== 'webkit') return app.stopWorker()
-  await app.deploy(`${worker.slice(0, -1)}, skipWaiting: true }`)
-  await app.run(async () => {
-    const changed = new Promise(resolve => (navigator.serviceWorker.oncontrollerchange = resolve))
-    await (await client.registration).update()
-    await changed
-  })
+  await app.switchWorker(`${worker.slice(0, -1)}, skipWaiting: true }`)
 }
 
 test('a saved file is served offline, whole and in ranges, by both entrances', async ({ start, origin }) => {

@@ -306,12 +306,7 @@ test('a worker without storeRanges() serves no part as the whole, and still evic
   const file = host(origin)
   await read(app, file, 0, 99)
   await flush(app)
-  await app.deploy(everything('httpCache()', '', 'skipWaiting: true'))
-  await app.run(async () => {
-    const changed = new Promise(resolve => (navigator.serviceWorker.oncontrollerchange = resolve))
-    await (await client.registration).update()
-    await changed
-  })
+  await app.switchWorker(everything('httpCache()', '', 'skipWaiting: true'))
   expect(await read(app, file, 0, 9)).toBe('network')
   expect(await readHash(app, 'client', '/file')).toMatchObject({ hash: file.hash })
   await flush(app)

@@ -16,12 +16,7 @@ async function store(app: App, origin, path: string, groups?: string): Promise<v
 }
 
 async function switchTo(app: App, worker): Promise<void> {
-  await app.deploy(worker)
-  await app.run(async () => {
-    const changed = new Promise(resolve => (navigator.serviceWorker.oncontrollerchange = resolve))
-    await (await client.registration).update()
-    await changed
-  })
+  await app.switchWorker(worker)
   await app.reload()
 }
 
