@@ -26,7 +26,7 @@ export type WatchRead = 'first' | 'checked' | 'changed' | 'forced' | 'stored'
 
 /** What only the worker knows about a watched response. */
 export interface WatchFacts {
-  /** Its URL, and the one that it is stored under. */
+  /** Its URL and any that it was redirected to, each also as it is stored. */
   urls: string[]
   groups: Group[]
   /** The server may still be working on a write that affects it. */

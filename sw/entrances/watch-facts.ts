@@ -8,6 +8,7 @@ export function watchFacts({ router, grouping, writes, users }: Services): Worke
     const { partition, cookieName } = await users.describe()
     const routed = router.find(new Request(url, { headers: requestHeaders }))
     const urls = router.urlsOf(routed)
+    if (response?.finalUrl) urls.push(...router.targetsOfUrl(response.finalUrl))
     const groups = grouping.ofResponse(response ?? { headers: [] }, routed.url.href, routed.route?.name)
     return { urls, groups, isWritePending: writes.isPendingFor(urls), partition, cookieName }
   }

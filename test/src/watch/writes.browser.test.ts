@@ -121,6 +121,20 @@ test.for([
   for (const tab of tabs) await untilShown(tab, 1)
 })
 
+test.for([
+  ['has a route', everything('httpCache()')],
+  ['has no route', '{}'],
+])('a redirected URL that %s follows the writes to where it leads', async ([, worker], { start, origin }) => {
+  const app = await start(worker)
+  serveCart(origin, FRESH)
+  origin.on('/my-cart', { status: 302, headers: { location: '/cart' } })
+  const tabs = await watchInTwoTabs(app, '/my-cart')
+  for (const [index, write] of [WRITES['client.fetch'], WRITES.fetch].entries()) {
+    await app.run(write, '/cart')
+    for (const tab of tabs) await untilShown(tab, index + 1)
+  }
+})
+
 test('a write that ends while the first answer is on its way is not missed', async ({ start, origin }) => {
   const app = await start(everything('httpCache()'))
   const inGroup = { ...FRESH, 'cache-groups': '"cart"' }
