@@ -2,6 +2,7 @@ import { REPORT_VISITS, SWITCHED_OFF } from '../../common/protocol.js'
 import type { WorkerWatch } from '../failures/worker-watch.js'
 import { Connection, type Api } from './connection.js'
 import { Controller } from './controller.js'
+import { getRegistration } from './get-registration.js'
 import { findRegistration } from './registration.js'
 import { reportVisits } from './visits.js'
 import { scopeOf, type WorkerLocation } from './worker-location.js'
@@ -178,12 +179,18 @@ export class Link {
     // On the first visit the worker serves posted calls while it is still installing.
     const worker = registration.active ?? registration.waiting ?? registration.installing
     if (!worker) {
-      this.#end('The worker failed to install, or was unregistered')
+      void this.#endUnlessRegistered(registration)
       return
     }
     this.#watch.called(worker, registration)
     const connection = new Connection(worker, notice => this.#onNotice(notice, worker, registration))
     void connection.open().then(() => this.#onOpen(connection, worker))
+  }
+
+  /** In WebKit, a registration that the page looked up as its first worker started shows none until it has installed. */
+  async #endUnlessRegistered(registration: ServiceWorkerRegistration): Promise<void> {
+    const current = await getRegistration(registration.scope).catch(() => undefined)
+    if (current !== registration) this.#end('The worker failed to install, or was unregistered')
   }
 
   #onNotice(notice: string, worker: ServiceWorker, registration: ServiceWorkerRegistration): void {
