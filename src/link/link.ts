@@ -189,8 +189,9 @@ export class Link {
 
   /** In WebKit, a registration that the page looked up as its first worker started shows none until it has installed. */
   async #endUnlessRegistered(registration: ServiceWorkerRegistration): Promise<void> {
-    const current = await getRegistration(registration.scope).catch(() => undefined)
-    if (current !== registration) this.#end('The worker failed to install, or was unregistered')
+    const [found] = await Promise.allSettled([getRegistration(registration.scope)])
+    const isRegistered = found.status === 'fulfilled' && found.value === registration
+    if (!isRegistered) this.#end('The worker failed to install, or was unregistered')
   }
 
   #onNotice(notice: string, worker: ServiceWorker, registration: ServiceWorkerRegistration): void {
