@@ -34,5 +34,5 @@ export function defaultEntry(shell: string | undefined): Entry {
     ? `precache: precache({ shell: appShell({ url: ${JSON.stringify(shell)} }) })`
     : 'precache: precache(), pages: serverPages()'
   const imports = `import { appShell, createWorker, precache, serverPages } from 'freshet-cache/sw'`
-  return { source: `${imports}\ncreateWorker({ ${options} }).listen()` }
+  return { source: `${imports}\ncreateWorker({ ${options} }).listen({ exclusive: true })` }
 }

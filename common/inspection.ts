@@ -63,6 +63,13 @@ export interface RouteInfo {
   maxIdleSeconds?: number
 }
 
+/** What has come of `listen({ exclusive: true })`. */
+export interface ExclusiveStatus {
+  /** Whether the browser is told to skip the worker for reads that it would leave alone. */
+  skipsWorker: boolean
+  reason: string
+}
+
 /** What a GET for some URL would do now. */
 export interface Explanation {
   route?: string

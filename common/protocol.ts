@@ -1,6 +1,13 @@
 import type { EventType } from './events.js'
 import type { HeaderList } from './http.js'
-import type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from './inspection.js'
+import type {
+  CacheEntry,
+  CacheStats,
+  ExclusiveStatus,
+  Explanation,
+  RouteInfo,
+  Switches,
+} from './inspection.js'
 import type { WatchFacts, WatchRead } from './watch.js'
 
 // After a deploy, pages of one release talk to a worker of another. Add to these types; change nothing.
@@ -124,6 +131,7 @@ export interface WorkerApi {
   watchFacts(url: string, requestHeaders: HeaderList, response?: ResponseHead): Promise<WatchFacts>
 
   routes(): Promise<RouteInfo[]>
+  exclusive(): Promise<ExclusiveStatus | undefined>
   explain(url: string): Promise<Explanation>
   body(entryId: string): Promise<Blob | undefined>
   simulate(switches: Switches): void

@@ -1,4 +1,4 @@
-import type { Explanation, RouteInfo, Switches } from '../common/inspection.js'
+import type { ExclusiveStatus, Explanation, RouteInfo, Switches } from '../common/inspection.js'
 import { aBoolean, aDuration, checkOptions } from '../common/options.js'
 import type { Downloads } from './downloads/downloads.js'
 import type { Api } from './link/connection.js'
@@ -10,6 +10,8 @@ import type { Partition } from './partition.js'
 export interface ClientInspector {
   /** The routes in their order, with what each has stored. */
   routes(): Promise<RouteInfo[]>
+  /** What has come of `listen({ exclusive: true })`, or `undefined` if the worker was not given that. */
+  exclusive(): Promise<ExclusiveStatus | undefined>
   /** Which route takes a GET for this URL, and what it would do now. */
   explain(url: string | URL): Promise<Explanation>
   /** The body of an entry from `client.cache.entries()`, unless it is gone, opaque or kept in parts. */
@@ -29,6 +31,10 @@ export function createInspector(link: Link, partition: Partition): ClientInspect
     async routes() {
       const reply = await link.send(api => api.routes())
       return link.unwrap(reply, [])
+    },
+    async exclusive() {
+      const reply = await link.send(api => api.exclusive())
+      return link.unwrap(reply, undefined)
     },
     async explain(url) {
       const { href } = new URL(url, globalThis.document?.baseURI)

@@ -11,6 +11,7 @@ import { createInspector, type ClientInspector } from './client-inspector.js'
 import { FailureLog } from './failures/failure-log.js'
 import { WorkerWatch } from './failures/worker-watch.js'
 import { Link, type LinkState } from './link/link.js'
+import { wakeOnInput } from './link/wake-on-input.js'
 import { locationRules, type AnyWorkerUrl, type WorkerLocation } from './link/worker-location.js'
 import { Partition } from './partition.js'
 import { Subscriptions } from './subscriptions.js'
@@ -22,6 +23,11 @@ import { createUpdates, updateRules, type UpdateOptions, type Updates } from './
 export interface ClientOptions<WorkerUrl = string | URL> extends WorkerLocation<WorkerUrl>, UpdateOptions {
   /** How long a call waits for a worker to answer before it goes straight to the network. 3000 by default. */
   linkTimeoutMs?: number
+  /**
+   * Whether a pointer press or a key starts a stopped worker, ahead of the read that may follow. `true` by default.
+   * @example createClient({ workerUrl: '/sw.js', wakeOnInput: false })
+   */
+  wakeOnInput?: boolean
   /**
    * Run around each call, the first one outermost.
    * @example createClient({ interceptors: [retry(), timeout()] })
@@ -74,6 +80,7 @@ export function createClient(options: ClientOptions<AnyWorkerUrl> = {}): Client 
     ...locationRules,
     ...updateRules,
     linkTimeoutMs: rules.aDuration,
+    wakeOnInput: rules.aBoolean,
     interceptors: someInterceptors,
     dispatcher: rules.madeBy('createDispatcher()', 'intercept'),
   })
@@ -85,6 +92,7 @@ export function createClient(options: ClientOptions<AnyWorkerUrl> = {}): Client 
   const subscriptions: Subscriptions = new Subscriptions(link)
   const partition = new Partition(link)
   const transport = new Transport(link, subscriptions, partition)
+  if (options.wakeOnInput !== false) wakeOnInput(link)
   const idPrefix = Math.random().toString(36).slice(2, 10)
   let callCount = 0
 

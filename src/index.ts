@@ -12,7 +12,14 @@ export type {
   InstallFailedEvent,
   PrecacheProgressEvent,
 } from '../common/events.js'
-export type { CacheEntry, CacheStats, Explanation, RouteInfo, Switches } from '../common/inspection.js'
+export type {
+  CacheEntry,
+  CacheStats,
+  ExclusiveStatus,
+  Explanation,
+  RouteInfo,
+  Switches,
+} from '../common/inspection.js'
 export type { Interceptor, Next } from '../common/interceptor.js'
 export { cacheControl, parseCacheControl, type CacheControl } from './cache-control.js'
 export { cacheInfo, type CacheInfo } from './cache-info.js'

@@ -19,6 +19,7 @@ import { SignInNote } from './precache/sign-in-note.js'
 import { PrecacheStage } from './precache/stage.js'
 import { PrecacheStorage } from './precache/storage.js'
 import { Versions } from './precache/versions.js'
+import { patternsForFiles } from './precache/wanted-urls.js'
 
 export interface PrecacheOptions {
   /**
@@ -101,6 +102,11 @@ export function precache(options: PrecacheOptions = {}): Precache {
       stage: stage.run,
       wants: routed => stage.wants(routed),
       wantsUnanswered: request => stage.mayBeOlderFile(request),
+      wantedUrls: () =>
+        patternsForFiles(
+          manifest.files.map(({ url }) => url),
+          versions,
+        ),
       afterNavigation({ handled, resultingClientId }) {
         const listed = whenEnded(handled).then(() => awaitClient(resultingClientId))
         return Promise.all([listed, oldVersions.afterNavigation(), repairs.afterNavigation()])

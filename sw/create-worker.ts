@@ -15,6 +15,7 @@ import { Generations } from './invalidation/generations.js'
 import { WriteNotes } from './invalidation/write-notes.js'
 import { Writes } from './invalidation/writes.js'
 import { endlessBodiesStage } from './lifecycle/endless-bodies.js'
+import { Exclusive } from './lifecycle/exclusive.js'
 import { OldVersions } from './lifecycle/old-versions.js'
 import { switchOff } from './lifecycle/switch-off.js'
 import { takeOver } from './lifecycle/take-over.js'
@@ -79,9 +80,18 @@ export interface WorkerOptions {
   skipWaiting?: boolean
 }
 
+export interface ListenOptions {
+  /**
+   * Says that the worker has no other fetch listener. Chromium then sends the reads that Freshet would leave alone
+   * straight to the network, without starting the worker or waiting for it. `false` by default.
+   * @example createWorker({ routes }).listen({ exclusive: true })
+   */
+  exclusive?: boolean
+}
+
 export interface FreshetWorker {
   /** Answers the worker's fetch events. */
-  listen(): void
+  listen(options?: ListenOptions): void
   /**
    * For a worker with its own fetch listener: the response to one event, or `undefined` if Freshet leaves
    * it to others. Hand it writes too, so that it can invalidate.
@@ -128,8 +138,9 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
     void preload.pause()
   })
   const pipeline = createPipeline(services)
-  const links = new Links(services, pipeline)
-  const fetchEvents = new FetchEvents(services, pipeline, preload)
+  const exclusive = new Exclusive(services)
+  const links = new Links(services, pipeline, exclusive)
+  const fetchEvents = new FetchEvents(services, pipeline, preload, exclusive)
 
   options.outbox?.start(services, options.partition)
   if (options.skipWaiting) self.addEventListener('install', takeOver)
@@ -141,7 +152,9 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   if (options.downloads) listenLast()
   return {
     handle: event => fetchEvents.handle(event),
-    listen() {
+    listen(listenOptions = {}) {
+      rules.checkOptions('listen', listenOptions, { exclusive: rules.aBoolean })
+      if (listenOptions.exclusive) exclusive.turnOn()
       const mayBorrow = options.navigationPreload ?? !options.networkInterceptors?.length
       preload.start(options.navigationPreload ?? defaultPreload(options, routes), mayBorrow, services.router)
       answerFetchEvents(event => fetchEvents.handle(event))
@@ -212,7 +225,7 @@ function withoutPrecache(report: (error: unknown, url?: string) => void): Precac
   const storage = new PrecacheStorage(versions, report)
   const oldVersions = new OldVersions(versions, storage)
   return {
-    ...oldTabsStage(storage, oldVersions),
+    ...oldTabsStage(storage, oldVersions, versions),
     afterNavigation: () => oldVersions.afterNavigation(),
     claim: () => oldVersions.claim(),
   }

@@ -74,4 +74,4 @@ createWorker({
     { name: 'api', match: '/api/*', strategy: httpCache() },
     // #endregion
   ],
-}).listen()
+}).listen({ exclusive: true })

@@ -13,6 +13,7 @@ import { headOfRange, selectRange, type ByteRange } from '../policy/range.js'
 import { browserAccepts } from '../policy/usable.js'
 import { extensionOf, isPageUrl } from '../precache/urls.js'
 import type { Routed } from '../routing/router.js'
+import type { WantedUrls } from '../routing/static-pattern.js'
 import { PIECE_BYTES } from '../store/piece-cutter.js'
 import { hasAllPieces, MissingPiece, streamPieces } from '../store/read-pieces.js'
 import { bodyTimeoutMs, StorageTimeout } from '../store/storage-timeout.js'
@@ -48,6 +49,11 @@ export class DownloadsStage implements StageAheadOfRoutes {
   /** Until then, any read may be for a saved file. */
   wantsUnanswered(request: Request): boolean {
     return (!this.#store.urls && isRead(request)) || needsOneSource(request)
+  }
+
+  /** Static routes are fixed when the worker installs, before anything is saved. */
+  wantedUrls(): WantedUrls {
+    return { anyBecause: 'serveDownloads() may answer any URL' }
   }
 
   readonly stage: Stage = (call, next) => {

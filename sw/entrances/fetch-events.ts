@@ -2,6 +2,7 @@ import { isWrite, namesEventStream } from '../../common/http.js'
 import { NUDGE } from '../../common/names.js'
 import { whenEnded, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
+import type { Exclusive } from '../lifecycle/exclusive.js'
 import { preloadOf } from '../network/preload.js'
 import { userOfCall, type Call, type NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
@@ -19,16 +20,18 @@ export class FetchEvents {
   readonly #services: Services
   readonly #pipeline: NextStage
   readonly #preload: NavigationPreload
+  readonly #exclusive: Exclusive
   readonly #extensions = new EventExtensions()
   readonly #redirects = new NavigationRedirects()
   readonly #repeats: NavigationRepeats
   readonly #idPrefix = Math.random().toString(36).slice(2, 10)
   #callCount = 0
 
-  constructor(services: Services, pipeline: NextStage, preload: NavigationPreload) {
+  constructor(services: Services, pipeline: NextStage, preload: NavigationPreload, exclusive: Exclusive) {
     this.#services = services
     this.#pipeline = pipeline
     this.#preload = preload
+    this.#exclusive = exclusive
     this.#repeats = new NavigationRepeats(preload)
   }
 
@@ -145,7 +148,7 @@ export class FetchEvents {
     // This event must outlast the one for the redirect's target. Chromium otherwise counts both as ended, and
     // leaves the request hanging if the worker dies.
     if (!isNavigation) call.waitUntil(taken)
-    return redirectTo(finalUrl)
+    return redirectTo(this.#exclusive.markTarget(call.request, finalUrl))
   }
 }
 

@@ -1,6 +1,7 @@
 import { nameOf } from '../../common/names.js'
 import type { WorkerApi, WorkerMessage } from '../../common/protocol.js'
 import { whenEnded, within } from '../../common/waiting.js'
+import type { Exclusive } from '../lifecycle/exclusive.js'
 import { takeOver } from '../lifecycle/take-over.js'
 import type { NextStage } from '../pipeline/call.js'
 import type { Services } from '../pipeline/services.js'
@@ -31,6 +32,7 @@ interface Link {
 export class Links {
   readonly #services: Services
   readonly #pipeline: NextStage
+  readonly #exclusive: Exclusive
   readonly #links = new Map<string, Link>()
   /** For each lease, the function that ends it. */
   readonly #leases = new Set<() => void>()
@@ -38,9 +40,10 @@ export class Links {
   #hasYielded = false
   #aliveLock: Promise<string> | undefined
 
-  constructor(services: Services, pipeline: NextStage) {
+  constructor(services: Services, pipeline: NextStage, exclusive: Exclusive) {
     this.#services = services
     this.#pipeline = pipeline
+    this.#exclusive = exclusive
   }
 
   /** Messages that are not Freshet's are left alone. */
@@ -92,6 +95,7 @@ export class Links {
       ...inspection(services),
       ...extension?.api,
       watchFacts: watchFacts(services),
+      exclusive: () => this.#exclusive.status(),
       hello: () => this.#holdAliveLock(),
       close,
       listen: type => services.emitter.listen(type),

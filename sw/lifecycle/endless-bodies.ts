@@ -50,6 +50,7 @@ export function endlessBodiesStage(): StageAheadOfRoutes {
 
   return {
     wants: () => false,
+    wantedUrls: () => [],
     async stage(call, next) {
       const answer = await next(call)
       const isFromNetwork = answer.explanation?.source !== 'cache'

@@ -2,6 +2,8 @@ import { sameInAll } from '../precache/copies.js'
 import type { Manifest } from '../precache/manifest.js'
 import { extensionOf } from '../precache/urls.js'
 import type { Versions } from '../precache/versions.js'
+import { escapePathname } from '../routing/static-pattern.js'
+import type { RoutingEvent } from './exclusive.js'
 
 /** Chromium refuses the whole list if it is longer than 255, and an app may add rules of its own. */
 const MAX_RULES = 200
@@ -11,10 +13,6 @@ const KINDS = [/^(m?js|css)$/, /^(woff2?|wasm|svg|png|jpe?g|gif|webp|avif|ico)$/
 
 /** The request for a web worker's script is all that shows which tab has started it. */
 const WEB_WORKERS = { condition: { requestDestination: 'worker' }, source: 'fetch-event' }
-
-interface RoutingEvent extends ExtendableEvent {
-  addRoutes?(rules: object[]): Promise<void>
-}
 
 /**
  * Has the browser serve files without starting the worker. Each rule names one file: a static route that
@@ -42,7 +40,7 @@ export async function addStaticRoutes(
 }
 
 function ruleFor(url: string, cacheName: string): object {
-  const pathname = new URL(url).pathname.replace(/[:*+?(){}\\]/g, '\\$&')
+  const pathname = escapePathname(new URL(url).pathname)
   // A pattern takes the empty query of `font.woff?#iefix` for none, and the cache does not.
   const urlPattern = { baseURL: url, pathname, search: '', hash: '' }
   return { condition: { requestMethod: 'GET', urlPattern }, source: { cacheName } }

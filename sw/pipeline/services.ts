@@ -5,6 +5,7 @@ import type { Writes } from '../invalidation/writes.js'
 import type { Network } from '../network/network.js'
 import type { RouteGrouping } from '../routing/grouping.js'
 import type { Routed, Router } from '../routing/router.js'
+import type { WantedUrls } from '../routing/static-pattern.js'
 import type { Store } from '../store/store.js'
 import type { Users } from '../users/users.js'
 import type { Stage } from './call.js'
@@ -46,6 +47,8 @@ export interface StageAheadOfRoutes {
   wants(routed: Routed): boolean
   /** Like `wants`, for a fetch event that no listener has answered, and so can be taken from none. */
   wantsUnanswered?(request: Request): boolean
+  /** The reads, other than navigations, that it may ever answer. With `exclusive`, no others need reach it. */
+  wantedUrls(): WantedUrls | Promise<WantedUrls>
 }
 
 /** What `precache()` brings. A worker without it has one too, for the files of the versions before it. */

@@ -1,6 +1,7 @@
 import { aString, madeBy, type Rule } from '../../common/options.js'
 import { covers } from '../../common/target.js'
 import { compilePattern, type Params } from './pattern.js'
+import type { WantedUrls } from './static-pattern.js'
 
 export interface RouteContext {
   request: Request
@@ -20,6 +21,8 @@ export interface Matcher {
   description: string
   /** The match's parameters, if it matches. */
   test(context: RouteContext): Params | undefined
+  /** The match, for the browser's static routes. */
+  wantedUrls(): WantedUrls
 }
 
 const [, isString] = aString
@@ -39,14 +42,32 @@ export const aMatch: Rule = [
 export function compileMatch(option: string, match: Match, functionName = option): Matcher {
   if (typeof match === 'string') return matchPath(option, match)
   if (typeof match === 'function') {
-    return { description: functionName, test: context => (match(context) ? {} : undefined) }
+    return {
+      description: functionName,
+      test: context => (match(context) ? {} : undefined),
+      wantedUrls: () => ({ anyBecause: `the match of ${functionName} is a function` }),
+    }
   }
   if (match instanceof RegExp) return matchRegExp(match)
-  return { description: match.pathname, test: ({ url }) => match.exec(url.href)?.pathname.groups }
+  return matchUrlPattern(match)
+}
+
+function matchUrlPattern(match: UrlPatternLike): Matcher {
+  return {
+    description: match.pathname,
+    test: ({ url }) => match.exec(url.href)?.pathname.groups,
+    wantedUrls() {
+      // A browser would read a polyfill's pattern without its options.
+      const isNative = Object.prototype.toString.call(match) === '[object URLPattern]'
+      if (isNative && (match as { hasRegExpGroups?: boolean }).hasRegExpGroups === false) return [match]
+      const flaw = isNative ? 'has a regular expression' : "is not the browser's own"
+      return { anyBecause: `the URLPattern ${match.pathname} ${flaw}` }
+    },
+  }
 }
 
 function matchPath(option: string, pattern: string): Matcher {
-  const { path, names } = compilePattern(option, pattern)
+  const { path, names, widened } = compilePattern(option, pattern)
   return {
     description: pattern,
     test({ url }) {
@@ -54,6 +75,7 @@ function matchPath(option: string, pattern: string): Matcher {
       if (!found) return
       return Object.fromEntries(names.map((name, group) => [name, found[group + 1]]))
     },
+    wantedUrls: () => [widened],
   }
 }
 
@@ -67,5 +89,6 @@ function matchRegExp(match: RegExp): Matcher {
       const found = stateless.exec(url.href) ?? stateless.exec(url.pathname + url.search)
       return { ...found?.groups }
     },
+    wantedUrls: () => ({ anyBecause: `the match ${match} is a RegExp` }),
   }
 }

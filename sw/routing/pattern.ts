@@ -1,6 +1,13 @@
 import { parse } from 'regexparam'
 import { withoutFragment } from '../../common/http.js'
 import type { UrlTarget } from '../../common/target.js'
+import {
+  ANY_SEGMENTS,
+  escapePathname,
+  OPTIONAL_SLASH,
+  staticPattern,
+  type StaticPattern,
+} from './static-pattern.js'
 
 export type Params = Record<string, string | undefined>
 
@@ -11,6 +18,8 @@ export interface PathPattern {
   names: string[]
   /** How the ids of the entries that it matches can begin. */
   prefixes: string[]
+  /** Matches every URL that `path` does, and some more. */
+  widened: StaticPattern
 }
 
 const PARAMETER = /^:(\w+)(\?|\.\w+)?$/
@@ -52,11 +61,13 @@ export function compilePattern(name: string, pattern: string, known: Params = {}
   let prefix = origin
   let isLiteral = true
   const segments: string[] = []
+  const literals: (string | undefined)[] = []
   for (const segment of path.slice(1).replace(/\/$/, '').split('/')) {
     const literal = literalOf(segment)
     if (literal === undefined) isLiteral = false
     if (isLiteral && literal) prefix += `/${literal}`
     segments.push(literal === undefined ? segment : escape(literal))
+    literals.push(literal)
   }
   const { keys, pattern: compiled } = parse(`/${segments.join('/')}`)
   return {
@@ -64,7 +75,19 @@ export function compilePattern(name: string, pattern: string, known: Params = {}
     path: new RegExp(`^${escape(origin)}${compiled.source.slice(1)}`),
     names: keys,
     prefixes: isLiteral ? [' ', '?', '/ ', '/?'].map(ending => prefix + ending) : [prefix],
+    widened: staticPattern(origin, widen(literals)),
   }
+}
+
+/** A `URLPattern`'s pathname, in which any segments or none stand for each variable one. */
+function widen(literals: (string | undefined)[]): string {
+  let pathname = ''
+  for (const literal of literals) {
+    // regexparam reads no further than an empty segment.
+    if (literal === '') break
+    pathname += literal === undefined ? ANY_SEGMENTS : `/${escapePathname(literal)}`
+  }
+  return pathname + OPTIONAL_SLASH
 }
 
 /** What an entry of `invalidates`, or the argument of `client.cache.delete`, stands for. */

@@ -80,7 +80,15 @@ export class PageCopies {
       decide: () => ({ action: 'serve', reason: 'the network failed; a copy made with no credentials' }),
     }
     const key = () => withParam(url, VERSION + this.#version).href
-    const route: Route = { name: NAME, description: NAME, match: () => true, test: () => ({}), strategy, key }
+    const route: Route = {
+      name: NAME,
+      description: NAME,
+      match: () => true,
+      test: () => ({}),
+      wantedUrls: () => [],
+      strategy,
+      key,
+    }
     const routed = { request, url, route }
     const trace = new Trace(emitter, { callId: crypto.randomUUID(), attempt: 1, entrance: 'fetch' }, routed)
     const madeAt = Date.now()

@@ -4,6 +4,7 @@ import type { Call, NextStage, Stage } from '../pipeline/call.js'
 import { answerFromSubstitute } from '../pipeline/make-answer.js'
 import type { PrecacheService, StageAheadOfRoutes } from '../pipeline/services.js'
 import type { Routed } from '../routing/router.js'
+import { ANY_SEGMENTS, staticPattern } from '../routing/static-pattern.js'
 import { builtInOfflinePage } from './offline-page.js'
 import { HTML, type PageCopies } from './page-copies.js'
 import type { RouterData } from './router-data.js'
@@ -57,7 +58,9 @@ export function serverPagesStage(parts: Parts): StageAheadOfRoutes {
   }
 
   const stage: Stage = (call, next) => (call.event && wants(call) ? askServer(call, next) : next(call))
-  return { wants, stage }
+  // A header may be all that marks a router's request, and a static route cannot test one.
+  const wantedUrls = () => ((router ?? standIns) ? [staticPattern(location.origin, ANY_SEGMENTS)] : [])
+  return { wants, wantedUrls, stage }
 }
 
 function substitute(call: Call, response: Response, what: string): Answer {

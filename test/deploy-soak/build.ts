@@ -85,5 +85,5 @@ function workerScript(listed: BuiltFile[], libraries: Libraries, flaw?: Flaw): s
   return `${libraries.worker}
 ${flaw === 'worker throws' ? "throw new Error('This build is broken')" : ''}
 const shell = freshet.appShell({ instant: ['/todos/*'] })
-freshet.createWorker({ precache: freshet.precache({ files: ${JSON.stringify(files)}, shell }) }).listen()`
+freshet.createWorker({ precache: freshet.precache({ files: ${JSON.stringify(files)}, shell }) }).listen({ exclusive: true })`
 }

@@ -10,7 +10,10 @@ import { integrityOf, ParityServer } from './server.js'
 
 const LANES = 3
 const WRONG_INTEGRITY = `sha256-${'A'.repeat(43)}=`
-const WORKER = `{ routes: [${Object.entries(ROUTES).map(([name, options]) => `{ match: /\\/r\\/${name}\\//, ${options} }`)}] }`
+/** Static routes can express these, so `exclusive` takes effect. Every other one leaves its redirects' targets unrouted. */
+const matchOf = (name: string, index: number) =>
+  `new URLPattern({ pathname: '/r/${name}/${index % 2 ? ':id/:way' : '*'}' })`
+const WORKER = `{ routes: [${Object.entries(ROUTES).map(([name, options], index) => `{ match: ${matchOf(name, index)}, ${options} }`)}] }`
 /** No worker could do less. It tells what an engine does to any worker from what Freshet does. */
 const LEAST_WORKER = `onfetch = event => {
   if (event.request.url.includes('/forwarded')) event.respondWith(fetch(event.request))

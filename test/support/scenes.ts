@@ -39,3 +39,21 @@ export const reasons = async (app: App, type: string) =>
 
 /** WebKit does not set `redirected` for a redirect that a worker has made. */
 export const showsRedirect = (entrance: string) => entrance === 'client' || chosenEngine() !== 'webkit'
+
+/** Whether a service worker of the page's origin is running or starting. Chromium only. It starts none. */
+export async function isWorkerRunning(app: App) {
+  const cdp = await app.page.createCDPSession()
+  const scriptUrl = new URL('/sw.js', app.page.url()).href
+  const version = new Promise<{ runningStatus: string }>(resolve =>
+    cdp.on('ServiceWorker.workerVersionUpdated', ({ versions }) => {
+      const active = versions.find(
+        ({ scriptURL, status }) => scriptURL === scriptUrl && status === 'activated',
+      )
+      if (active) resolve(active)
+    }),
+  )
+  await cdp.send('ServiceWorker.enable')
+  const { runningStatus } = await version
+  await cdp.detach()
+  return runningStatus !== 'stopped'
+}

@@ -1,10 +1,11 @@
-import type { CacheStats, Client, FreshetEvents, RouteInfo } from '../../index.js'
+import type { CacheStats, Client, ExclusiveStatus, FreshetEvents, RouteInfo } from '../../index.js'
 import { messageOf } from '../format.js'
 
 /** What the worker last said of itself. */
 export class WorkerStatus {
   stats: CacheStats | undefined
   routes: RouteInfo[] | undefined
+  exclusive: ExclusiveStatus | undefined
   registration: ServiceWorkerRegistration | undefined
   /** Why the worker cannot be reached. */
   problem: string | undefined
@@ -42,6 +43,7 @@ export class WorkerStatus {
       ])
       this.stats = stats
       this.routes = routes
+      this.exclusive = await exclusiveStatusOf(client)
       // A worker that was slow at first may have linked since. Only a real one has a budget.
       if (stats.maxBytes) this.problem = undefined
       else this.problem = link.linked ? 'The worker is gone' : link.reason
@@ -49,4 +51,10 @@ export class WorkerStatus {
       this.problem = messageOf(error)
     }
   }
+}
+
+/** Until an update is applied, the worker may be of a release that does not know the question. */
+async function exclusiveStatusOf(client: Client): Promise<ExclusiveStatus | undefined> {
+  const [answer] = await Promise.allSettled([client.inspect.exclusive()])
+  return answer.status === 'fulfilled' ? answer.value : undefined
 }

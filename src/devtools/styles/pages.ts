@@ -30,6 +30,7 @@ th { color: var(--muted); font-size: 11px; font-weight: 500; text-align: left; }
 .routes tbody { border-bottom: 1px solid var(--line); }
 .routes tbody[aria-current] { background: var(--chosen); }
 .routes tr + tr td { padding-top: 0; }
+.exclusive { padding: 6px 12px; border-top: 1px solid var(--line); overflow-wrap: anywhere; }
 .verdict { padding: 10px 12px; border-bottom: 1px solid var(--line); }
 .narrow-only { display: none; }
 

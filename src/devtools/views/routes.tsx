@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks'
-import type { Client, Explanation, RouteInfo } from '../../index.js'
+import type { Client, ExclusiveStatus, Explanation, RouteInfo } from '../../index.js'
 import { formatBytes, formatCount, formatSeconds, formatShare, messageOf, plural } from '../format.js'
 import type { Outcome } from '../model/call.js'
 import { RouteTally } from '../model/route-tally.js'
@@ -129,6 +129,15 @@ function NoRoutes({ session: { worker } }: { session: Session }) {
   )
 }
 
+function ExclusiveNote({ status: { skipsWorker, reason } }: { status: ExclusiveStatus }) {
+  if (skipsWorker) return <p class="exclusive muted">Reads that no route can take skip the worker.</p>
+  return (
+    <p class="exclusive warn">
+      <Icon name="warning" /> <b>All reads reach the worker,</b> in spite of <code>exclusive</code>: {reason}.
+    </p>
+  )
+}
+
 export function Routes({ session }: { session: Session }) {
   const { view, worker, figures } = session
   const answer = useExplanation(session)
@@ -177,6 +186,7 @@ export function Routes({ session }: { session: Session }) {
       ) : (
         <NoRoutes session={session} />
       )}
+      {worker.exclusive && <ExclusiveNote status={worker.exclusive} />}
       <p class="footer">
         <span>{plural(worker.routes?.length ?? 0, 'route')}</span>
         <span>The first that matches takes the request</span>

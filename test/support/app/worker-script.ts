@@ -24,7 +24,7 @@ export async function workerScript(worker: WorkerSource): Promise<string> {
   return `${prelude}${library}
 with (self.freshet) self.worker = createWorker(${worker}
 )
-self.worker.listen()`
+self.worker.listen({ exclusive: true })`
 }
 
 /** Runs in the page, and talks to the prelude's listener. */

@@ -52,7 +52,7 @@ createWorker({
     { match: '/news', strategy: staleWhileRevalidate() },
   ],
   ${more}
-}).listen()`
+}).listen({ exclusive: true })`
 
 const builds = new Map<string, Promise<Built>>()
 
