@@ -1,11 +1,15 @@
 import { pathsOf, type Reading, type Subject } from './subject.js'
 
 export interface Path {
+  /** Names it on the command line. */
+  key: string
   name: string
   /** At most this share of the faster peer's time. */
   target?: number
   /** Peers have no client, so they take the same path by plain `fetch`. */
   entrance: Reading['entrance']
+  /** It begins with a worker that has been stopped for three seconds. */
+  isCold?: boolean
   /** Short paths are measured several times in each round. */
   samples?: number
   measure(subject: Subject, entrance: Reading['entrance'], entries: number): Promise<number>
@@ -26,15 +30,16 @@ const repeated =
     return lanes === 1 ? elapsedMs / reading.paths.length : elapsedMs
   }
 
-async function firstAfterStop(subject: Subject, entrance: Reading['entrance']) {
-  await subject.app.stopWorker()
-  return subject.hits({ entrance, paths: pathsOf(SMALL, 1), lanes: 1 })
-}
+/** About the time from a press to its click. */
+const PRESS_MS = 80
+
+const oneEntry = (entrance: Reading['entrance']) => ({ entrance, paths: pathsOf(SMALL, 1), lanes: 1 })
 
 const afterStart =
   (lanes: number): Path['measure'] =>
   async (subject, entrance, entries) => {
-    await firstAfterStop(subject, entrance)
+    await subject.app.stopWorker()
+    await subject.hits(oneEntry(entrance))
     const elapsedMs = await subject.hits({ entrance, paths: sample(entries), lanes })
     return lanes === 1 ? elapsedMs / 100 : elapsedMs
   }
@@ -56,37 +61,58 @@ export const WITH_LISTENER = ', with a listener'
 
 export const smallPaths: Path[] = [
   {
-    name: 'First hit after a worker stop',
-    target: 1.3,
+    key: 'start',
+    name: 'First hit, 3 s after the worker has stopped',
+    target: 1.4,
     entrance: 'plain',
-    samples: 4,
-    measure: firstAfterStop,
+    isCold: true,
+    samples: 2,
+    measure: (subject, entrance) => subject.hits(oneEntry(entrance)),
   },
   {
+    key: 'press',
+    name: 'The same, 80 ms after a mouse press',
+    target: 0.5,
+    entrance: 'plain',
+    isCold: true,
+    samples: 2,
+    measure: (subject, entrance) => subject.hitsAfterPress(oneEntry(entrance), PRESS_MS),
+  },
+  {
+    key: 'cold-burst',
     name: 'Plain `fetch`, 100 hits at once, just after a worker start',
     target: 1,
     entrance: 'plain',
+    samples: 2,
     measure: afterStart(100),
   },
-  { name: '`client.fetch`, hit that misses the memory tier', entrance: 'client', measure: afterStart(1) },
-  { name: 'Plain `fetch`, repeated hit', target: 0.6, entrance: 'plain', measure: repeated(1) },
-  { name: PLAIN_BURST, target: 0.95, entrance: 'plain', measure: repeated(100) },
-  { name: '`client.fetch`, repeated hit', target: 0.1, entrance: 'client', measure: repeated(1) },
-  { name: CLIENT_BURST, target: 0.2, entrance: 'client', measure: repeated(100) },
+  { key: 'disk', name: '`client.fetch`, hit from disk', entrance: 'client', measure: afterStart(1) },
+  { key: 'plain', name: 'Plain `fetch`, repeated hit', target: 0.5, entrance: 'plain', measure: repeated(1) },
+  { key: 'plain-burst', name: PLAIN_BURST, target: 0.75, entrance: 'plain', measure: repeated(100) },
+  {
+    key: 'client',
+    name: '`client.fetch`, repeated hit',
+    target: 0.1,
+    entrance: 'client',
+    measure: repeated(1),
+  },
+  { key: 'client-burst', name: CLIENT_BURST, target: 0.2, entrance: 'client', measure: repeated(100) },
 ]
 
 export const listenerPaths = (paths: Path[]): Path[] =>
   paths
     .filter(({ name }) => name === CLIENT_BURST || name === PLAIN_BURST)
-    .flatMap(({ name, entrance, measure }) => [
+    .flatMap(({ key, name, entrance, measure }) => [
       // Each starts with a new life of the worker, which has not heard of the last listener.
       {
+        key,
         name,
         entrance,
         samples: 3,
         measure: (subject, ...rest) => subject.app.stopWorker().then(() => measure(subject, ...rest)),
       },
       {
+        key,
         name: name + WITH_LISTENER,
         entrance,
         samples: 3,
@@ -98,8 +124,14 @@ export const listenerPaths = (paths: Path[]): Path[] =>
 export const LARGE = { '200 KB': pathsOf(200 * 1024, 20), '32 MB': pathsOf(32 * 2 ** 20, 1) }
 
 export const largePaths: Path[] = Object.entries(LARGE).flatMap(([size, paths]) => [
-  { name: `Plain \`fetch\`, repeated hit of ${size}`, entrance: 'plain', measure: repeated(1, () => paths) },
   {
+    key: 'large',
+    name: `Plain \`fetch\`, repeated hit of ${size}`,
+    entrance: 'plain',
+    measure: repeated(1, () => paths),
+  },
+  {
+    key: 'large',
     name: `\`client.fetch\`, repeated hit of ${size}`,
     entrance: 'client',
     measure: repeated(1, () => paths),

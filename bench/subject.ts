@@ -3,6 +3,7 @@ import type { App } from '../test/support/app/app.js'
 import { Site } from '../test/support/app/site.js'
 import { workerScript } from '../test/support/app/worker-script.js'
 import type { Browser } from '../test/support/browsers/driver.js'
+import { bundle } from '../test/support/bundle.js'
 import { Origin } from '../test/support/server/origin.js'
 import type { Contender } from './contenders.js'
 
@@ -27,6 +28,9 @@ const countBackgroundWork = `
     background.add(done)
   }`
 
+export const minified = async (source: string) =>
+  (await transform(await bundle(source), { minify: true })).code
+
 export async function minifiedWorker(source: string) {
   return { script: (await transform(await workerScript({ source }), { minify: true })).code }
 }
@@ -39,6 +43,7 @@ async function read({ entrance, paths, lanes }: Reading) {
   const lane = async () => {
     for (let path; (path = queue.shift());) bodies.set(path, await (await send(path)).arrayBuffer())
   }
+  await self.pressed
   const start = performance.now()
   await Promise.all(Array.from({ length: lanes }, lane))
   const elapsedMs = performance.now() - start
@@ -60,8 +65,13 @@ export class Subject {
     readonly app: App,
   ) {}
 
-  static async open(browser: Browser, contender: Contender): Promise<Subject> {
+  static async open(
+    browser: Browser,
+    contender: Contender,
+    prepare?: (origin: Origin) => void,
+  ): Promise<Subject> {
     const origin = await Origin.create()
+    prepare?.(origin)
     origin.on(/^\/data\//, ({ url }, response) => {
       response.writeHead(200, {
         'content-type': 'text/plain',
@@ -71,6 +81,8 @@ export class Subject {
       response.end(Buffer.alloc(Number(url.split('/')[2]), url))
     })
     const site = new Site(browser, origin)
+    if (!contender.runtime)
+      return new Subject(contender, origin, site, await site.start(null, { client: false }))
     const worker = await minifiedWorker(`${countBackgroundWork}\n${contender.runtime}`)
     const app = await site.start(worker, { listen: false, client: contender.hasClient ? '{}' : false })
     await app.run(async () => {
@@ -91,6 +103,16 @@ export class Subject {
     return elapsedMs
   }
 
+  /** The same, for a read that the page makes some time after the mouse has been pressed. */
+  async hitsAfterPress(reading: Reading, delayMs: number): Promise<number> {
+    await this.app.run(delayMs => {
+      self.pressed = new Promise(resolve => (onpointerdown = () => setTimeout(resolve, delayMs)))
+    }, delayMs)
+    const [elapsedMs] = await Promise.all([this.hits(reading), this.app.page.mouse.down()])
+    await this.app.page.mouse.up()
+    return elapsedMs
+  }
+
   /** The milliseconds that misses take, until the worker has finished writing. */
   async fill(reading: Reading): Promise<number> {
     const start = performance.now()
@@ -103,11 +125,11 @@ export class Subject {
   }
 
   /** Waits for background work, so that it falls into no other contender's time. */
-  async settle(): Promise<void> {
-    await this.app.inWorker(async () => {
+  async settle(app = this.app): Promise<void> {
+    await app.inWorker(async () => {
       while (background.size) await Promise.all(background)
     })
-    if (this.contender.hasClient) await this.app.run(() => client.cache.flush())
+    if (this.contender.hasClient) await app.run(() => client.cache.flush())
   }
 
   async close(): Promise<void> {
