@@ -92,7 +92,8 @@ export class SaveRun {
     })
     if (!response.ok) throw new HttpError(response)
     discard(response)
-    unlessFailed(await this.#ask(api => api.awaitFile(this.#id, url)))
+    const failure = await this.#ask(api => api.awaitFile(this.#id, url))
+    if (failure) throw new NetworkError(`Could not save ${url}: ${failure.networkError}`)
   }
 
   async #keepReportingProgress(): Promise<void> {

@@ -1,9 +1,10 @@
 import { discard } from '../../common/discard.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
-import { aFunction, aListOf, checkOptions } from '../../common/options.js'
+import { aFunction, aListOf } from '../../common/options.js'
 import { copyOf, rebuild } from '../../common/rebuild.js'
 import { unlessAborted } from '../../common/waiting.js'
+import { checkFactoryOptions } from './factory-options.js'
 import { mayFollowUp } from './follow-up.js'
 
 export interface AuthenticatorOptions {
@@ -32,7 +33,7 @@ export interface AuthenticatorOptions {
  */
 export function authenticator(options: AuthenticatorOptions): Interceptor {
   const anOrigin = ['an origin such as "https://api.example.com"', isOrigin] as const
-  checkOptions(
+  checkFactoryOptions(
     'authenticator',
     options,
     { authorization: aFunction, refresh: aFunction, origins: aListOf(anOrigin) },

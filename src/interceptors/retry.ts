@@ -3,10 +3,11 @@ import { discard } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
-import { aDuration, aListOf, anAmount, aString, checkOptions } from '../../common/options.js'
+import { aDuration, aListOf, anAmount, aString } from '../../common/options.js'
 import { copyOf } from '../../common/rebuild.js'
 import { retryAfterMs } from '../../common/retry-after.js'
 import { unlessAborted } from '../../common/waiting.js'
+import { checkFactoryOptions } from './factory-options.js'
 import { mayFollowUp } from './follow-up.js'
 
 export interface RetryOptions {
@@ -42,7 +43,7 @@ export interface RetryOptions {
  * @example createClient({ interceptors: [retry(), timeout()] })
  */
 export function retry(options: RetryOptions = {}): Interceptor {
-  checkOptions('retry', options, {
+  checkFactoryOptions('retry', options, {
     maxRetries: anAmount,
     methods: aListOf(aString),
     backoffMs: aDuration,

@@ -9,6 +9,7 @@ import { whenEnded } from '../../common/waiting.js'
 import { isEventStream, watchBody } from '../../common/watch-body.js'
 import { cacheInfo } from '../cache-info.js'
 import { contextOf } from '../calls/context.js'
+import { checkFactoryOptions } from './factory-options.js'
 
 export interface TimeoutOptions {
   /**
@@ -34,7 +35,7 @@ export const timeoutRules = { timeoutMs: aLimit, readTimeoutMs: aLimit }
  * @example createClient({ interceptors: [retry(), timeout({ timeoutMs: 30_000 })] })
  */
 export function timeout(options: TimeoutOptions = {}): Interceptor {
-  checkOptions('timeout', options, timeoutRules)
+  checkFactoryOptions('timeout', options, timeoutRules)
   const timed = new WeakSet<object>()
   return async (request, next) => {
     const context = contextOf(next)

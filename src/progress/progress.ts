@@ -2,6 +2,7 @@ import { isWrite } from '../../common/http.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { aFunction, checkOptions } from '../../common/options.js'
 import { contextOf } from '../calls/context.js'
+import { checkFactoryOptions } from '../interceptors/factory-options.js'
 import { watchDownload } from './download.js'
 import { uploader } from './upload.js'
 import { withErrorsLogged } from './with-errors-logged.js'
@@ -19,7 +20,7 @@ import { withErrorsLogged } from './with-errors-logged.js'
  */
 export function progress(): Interceptor
 export function progress(options = {}): Interceptor {
-  checkOptions('progress', options, {})
+  checkFactoryOptions('progress', options, {})
   return async (request, next) => {
     const context = contextOf(next)
     if (!context) return next(request)

@@ -55,7 +55,7 @@ test('the offline switch stops a save under way', async ({ start, origin }) => {
   const { release, outcome } = await saveUpTo(app, file, CUT)
   await app.run(() => client.inspect.simulate({ offline: true }))
   release()
-  expect(await outcome()).toBe('NetworkError: The offline switch is on')
+  expect(await outcome()).toMatch(/^NetworkError: Could not save .*: The offline switch is on$/)
 })
 
 test('another tab goes on where a closed one stopped', async ({ start, origin }) => {

@@ -58,7 +58,7 @@ export async function saveUpTo(app: App, file: HostedFile, offset: number, name 
 export async function dropAt(app: App, file: HostedFile, offset: number, name = 'a'): Promise<void> {
   const { cut, outcome } = await saveUpTo(app, file, offset, name)
   cut()
-  expect(await outcome()).toMatch(/^NetworkError/)
+  expect(await outcome()).toMatch(/^NetworkError.*Could not save http/)
 }
 
 /** How many pieces Cache Storage has for downloads. */

@@ -40,7 +40,10 @@ export async function plainRelease(version, options = {}) {
   const library = await bundle(`import * as freshet from 'freshet-cache/sw'; self.freshet = freshet`)
   const option =
     precache === false ? '' : `precache: precache({ files: ${JSON.stringify(list)}, ${precache} }),`
-  return built.set('sw.js', `${library}\nwith (freshet) createWorker({ ${option} ${worker} }).listen()`)
+  return built.set(
+    'sw.js',
+    `${library}\nwith (freshet) createWorker({ ${option} ${worker} }).listen({ exclusive: true })`,
+  )
 }
 
 /** The versions of the page and of its script. */
