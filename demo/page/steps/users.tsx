@@ -15,7 +15,7 @@ export function currentPartition(): string | null {
 }
 
 /** No write is sent while the cookie changes, as this name owns none. */
-const holdOutbox = (client: Stage['client']) => client.setPartition('changing')
+const holdOutbox = (client: Stage['client']) => client.setPartition(`changing ${crypto.randomUUID()}`)
 
 const signIn =
   (user: User) =>
@@ -44,7 +44,7 @@ export const users: Step = {
     'Be User B': signIn('b'),
     async 'Sign out'({ client, show }) {
       // #region users
-      await client.setPartition('changing', { erase: true })
+      await client.setPartition(`changing ${crypto.randomUUID()}`, { erase: true })
       // #endregion
       setCookie(null)
       // #region users
