@@ -1,6 +1,7 @@
 import type { Interceptor } from '../common/interceptor.js'
 import * as rules from '../common/options.js'
 import { SWITCHED_OFF } from '../common/protocol.js'
+import { markHandled } from '../common/waiting.js'
 import type { ServedDownloads } from './create-downloads.js'
 import type { OutboxSync } from './create-outbox-sync.js'
 import type { Precache } from './create-precache.js'
@@ -196,6 +197,10 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
     emitter.changeUser(partition, reason)
     onUserChange()
   })
+  // Opening the database is the first hit's longest wait. A worker that is yet to take over must not read who the
+  // user is, as that may change before it does.
+  const isRestart = self.serviceWorker?.state === 'activated'
+  if (isRestart && routes.some(route => route.strategy)) markHandled(store.load())
   const precache = options.precache?.start(emitter) ?? withoutPrecache(report)
   const services: Services = {
     router,
