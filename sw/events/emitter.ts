@@ -18,7 +18,7 @@ export class Emitter {
   #wanted: Set<EventType> | undefined
   #announced = new Set<EventType>()
   #checkedAt = -Infinity
-  #batch: (() => FreshetEvent)[] = []
+  #batch: { type: EventType; time: number; details: () => object }[] = []
   #sending: Promise<void> | undefined
 
   constructor(scope: string) {
@@ -37,8 +37,7 @@ export class Emitter {
   /** `details` is called only if someone listens, and only when the batch goes. */
   emit(type: EventType, details: () => object, time?: number): void {
     if (!this.wants(type)) return
-    time ??= Date.now()
-    this.#batch.push(() => ({ type, time, url: '', ...details() }) as FreshetEvent)
+    this.#batch.push({ type, time: time ?? Date.now(), details })
     if (this.#batch.length >= MAX_BATCH) this.#send()
     this.#sending ??= this.#sendSoon()
   }
@@ -72,8 +71,8 @@ export class Emitter {
   #send(): void {
     const events = this.#batch
       .splice(0)
-      .map(make => make())
       .filter(({ type }) => this.wants(type))
+      .map(({ type, time, details }) => ({ type, time, url: '', ...details() }) as FreshetEvent)
     if (!events.length) return
     this.#channel ??= new BroadcastChannel(nameOf(this.#scope, 'events'))
     this.#channel.postMessage(JSON.stringify(events))

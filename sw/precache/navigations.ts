@@ -54,13 +54,15 @@ export class Navigations {
     const { pages, storage, signIn, oldVersions } = this.#parts
     const candidates = pages.candidatesFor(call)
     if (!candidates) return next(call)
+    // Most navigations end with it, so it is read beside what says whether this one does.
+    const storedPage = this.#readPage(candidates)
     const [note] = await Promise.all([storage.orNothing(signIn.read()), oldVersions.whenTakenOver()])
     const decision = pages.decide(call, candidates, storage.ownRecord?.redirects ?? {})
     const navigation = { ...candidates, ...decision, call, isSigningIn: !!note }
     if (decision.isServerFirst) return this.#askServer(navigation, next(call), pages.timeoutMs)
 
     const asksServer = decision.isInDoubt || !!note || isSignInCallback(call.url) || (await isReload(call))
-    if (!asksServer) return (await this.#answerOffline(navigation)) ?? next(call)
+    if (!asksServer) return (await this.#answerOffline(navigation, storedPage)) ?? next(call)
     // A server that was too slow to ask for a sign-in the last time is given the time that it needs.
     const waitMs = RELOAD_WAIT_MS + 2 * (note?.tookMs ?? 0)
     return this.#askServer(navigation, fetchUntouched(call), waitMs, () => next(call))
@@ -134,13 +136,19 @@ export class Navigations {
     return { url, stored, body, html: new TextDecoder().decode(body) }
   }
 
-  async #answerOffline({ call, redirectTo, page, shell }: Navigation): Promise<Answer | undefined> {
+  async #answerOffline(navigation: Navigation, reading = this.#readPage(navigation)): Promise<Answer | undefined> {
+    const { call, redirectTo } = navigation
     if (redirectTo) return answerWithRedirect(redirectTo, call.url)
+    const stored = await reading
+    return stored && answerWithFile(call, stored.file, stored.reason)
+  }
+
+  async #readPage({ page, shell }: PageCandidates): Promise<{ file: Response; reason?: string } | undefined> {
     const { storage } = this.#parts
     const file = page && (await storage.readOwn(page))
-    if (file) return answerWithFile(call, file)
+    if (file) return { file }
     const shellFile = shell && (await storage.readOwn(shell.url))
-    if (shellFile) return answerWithFile(call, shellFile, 'the app shell')
+    if (shellFile) return { file: shellFile, reason: 'the app shell' }
   }
 }
 
