@@ -50,5 +50,5 @@ function nextInstallFailure(channel: BroadcastChannel): Promise<InstallFailedEve
 function explain(failure: InstallFailedEvent | undefined): string {
   if (!failure) return "An install listener failed. Look for its error in the worker's console."
   if (failure.cause === 'storage') return `${failure.reason}. Free some storage, or precache less.`
-  return `${failure.reason}. Serve the file as it was built, or leave it out of the precache.`
+  return `${failure.reason}. Serve the file as it was built, build the worker again, or leave it out of the precache.`
 }

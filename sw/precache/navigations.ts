@@ -136,7 +136,10 @@ export class Navigations {
     return { url, stored, body, html: new TextDecoder().decode(body) }
   }
 
-  async #answerOffline(navigation: Navigation, reading = this.#readPage(navigation)): Promise<Answer | undefined> {
+  async #answerOffline(
+    navigation: Navigation,
+    reading = this.#readPage(navigation),
+  ): Promise<Answer | undefined> {
     const { call, redirectTo } = navigation
     if (redirectTo) return answerWithRedirect(redirectTo, call.url)
     const stored = await reading

@@ -38,7 +38,7 @@ export interface RouteOptions {
   invalidates?: (string | RegExp)[]
   /**
    * The cache groups that the route's responses are in, besides any that they name in `Cache-Groups`.
-   * @example { match: '/api/cart/*', strategy: httpCache(), groups: ['cart'] }
+   * @example { match: '/api/cart/*?', strategy: httpCache(), groups: ['cart'] }
    */
   groups?: string[]
   /** `'proxy'` has the worker send this route's writes, and so know exactly when and how they end. */

@@ -74,3 +74,15 @@ test('a worker that a press has started serves the user that was set before it s
   await inputs['a key'](app)
   expect((await app.plain('/api/me')).text).toBe('/api/me#2')
 })
+
+test('typing does not hold up an update', async ({ start }) => {
+  const app = await start(WORKER)
+  await app.deploy(`${WORKER} // the next one`)
+  await app.run(async () => void (await (await client.registration).update()))
+  await expect.poll(() => app.run(async () => !!(await client.registration).waiting)).toBe(true)
+  await app.run(
+    () => void (self.applying = client.applyUpdate({ reload: false }).then(done => (self.done = done))),
+  )
+  while (!(await app.run(() => self.done))) await inputs['a key'](app)
+  expect(await app.run(async () => (await client.registration).waiting)).toBeNull()
+})

@@ -44,11 +44,12 @@ test('until the state is read nothing is served or stored, and saving the counte
   start,
   origin,
 }) => {
-  const app = await startAsA({ start, origin })
+  // A worker that restarts reads the state at once.
+  const stallsOnRestart = `(self.serviceWorker.state === 'activated' && (${stallState})(), ${WORKER})`
+  const app = await startAsA({ start, origin }, stallsOnRestart)
   await app.fetch('/me')
   await flush(app)
   await app.stopWorker()
-  await app.inWorker(stallState)
   origin.on('/me', { body: 'while unknown' })
   expect(await app.plain('/me')).toMatchObject({ text: 'while unknown', info: { source: 'network' } })
   await expect.poll(async () => (await savedState(app)).counts.requestCount).toBe(2)
@@ -134,4 +135,16 @@ test('a cookie that changes while the worker is stopped is heard of', async ({ s
   await setCookie(app, 'b')
   await expect.poll(() => app.events()).toHaveLength(1)
   expect(await entries(app)).toEqual([])
+})
+
+test('a worker that waited goes by the user who was set meanwhile', async ({ start, origin }) => {
+  const app = await startAsA({ start, origin })
+  await app.plain('/me')
+  await app.deploy(`${WORKER} // the next one`)
+  await app.run(async () => void (await (await client.registration).update()))
+  await expect.poll(() => app.run(async () => !!(await client.registration).waiting)).toBe(true)
+  await become(app, 'b')
+  const ofB = (await app.plain('/me')).text
+  expect(await app.run(() => client.applyUpdate({ reload: false }))).toBe(true)
+  expect((await app.plain('/me')).text).toBe(ofB)
 })
