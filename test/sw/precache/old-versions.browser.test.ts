@@ -39,7 +39,8 @@ test("an old tab's request that wakes the worker finds a file whose folder has g
   const ownListener = `addEventListener('fetch', event => {
     if (event.request.url.endsWith('/own/data.json')) event.respondWith(new Response('own'))
   })`
-  await accept(host, old, next.set('sw.js', `${next.get('sw.js')}\n${ownListener}`))
+  const notExclusive = `${next.get('sw.js')}`.replace(/\(\{ exclusive: true \}\)$/, '()')
+  await accept(host, old, next.set('sw.js', `${notExclusive}\n${ownListener}`))
   await origin.stop()
   await stopWorker(old)
   expect((await old.plain('/gone/data.json')).text).toBe('"kept"')
