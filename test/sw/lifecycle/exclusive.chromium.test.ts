@@ -128,6 +128,15 @@ test("an update's routes take the place of the old ones", async ({ start }) => {
   expect(await reaching(app, ['/api/a', '/new/a'])).toEqual(['/new/a'])
 })
 
+test('a rule that the browser refuses is reported, and the worker serves all the same', async ({ start }) => {
+  const app = await start('{}')
+  const { source } = noting(`{ routes: [${API}], skipWaiting: true }`)
+  const refuse = `InstallEvent.prototype.addRoutes = () => Promise.reject(new TypeError('No such condition'))`
+  await app.switchWorker({ source: `${source}\n${refuse}` })
+  await expect.poll(() => app.events('cacheError')).toMatchObject([{ reason: 'No such condition' }])
+  expect(await reaching(app, ['/api/a', '/other'])).toEqual(['/api/a', '/other'])
+})
+
 describe('a redirect to a URL that no route takes', () => {
   const redirect = (location: string) => ({ status: 301, headers: { location, ...CORS } })
 
