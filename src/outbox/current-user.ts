@@ -52,12 +52,14 @@ export class CurrentUser {
 
   /** The user for as long as it takes to send a request: nothing has changed while the question was under way. */
   async readSteady(): Promise<OutboxUser> {
-    const { changeCount } = this.#partition
+    const { changeCount, record } = this.#partition
+    const { noteCount } = record
     const cookies = readCookies()
     const user = await this.read()
     const { cookieName } = this.#note
     const hasSameCookie = valueOf(cookieName, cookies) === valueOf(cookieName, readCookies())
-    return changeCount === this.#partition.changeCount && hasSameCookie ? user : this.readSteady()
+    const hasNoNews = changeCount === this.#partition.changeCount && noteCount === record.noteCount
+    return hasNoNews && hasSameCookie ? user : this.readSteady()
   }
 
   /** What says whose a write is, that the app made or retried at this time. */

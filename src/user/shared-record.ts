@@ -11,6 +11,8 @@ import { storageScopeOf } from '../link/storage-scope.js'
 export class SharedRecord {
   /** As this page last heard it. */
   latest: UserRecord | undefined
+  /** How often this page has noted events. A reading that was under way meanwhile may lack them. */
+  noteCount = 0
   readonly scope: Promise<string>
   /** Are told when it has changed. */
   readonly listeners = new Set<(record: UserRecord) => void>()
@@ -56,6 +58,7 @@ export class SharedRecord {
 
   /** Gives the events to the worker, or saves them if it does not take them. */
   note(...events: UserEvent[]): Promise<unknown> {
+    this.noteCount++
     const noted = this.#ask(api => api.noteUser(events)).then(async reply => {
       if (reply) return
       this.#unsaved.push(...events)

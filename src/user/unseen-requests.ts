@@ -58,6 +58,10 @@ export class UnseenRequests {
     record.listeners.add(changed => this.#hear(changed))
   }
 
+  get isControlled(): boolean {
+    return this.#controlledAt < Infinity
+  }
+
   async sendOwn(url: string, send: () => Promise<Response>): Promise<Response> {
     const span = { url: withoutFragment(url), startedAt: performance.now(), endedAt: Infinity }
     for (const other of this.#own) {
@@ -81,6 +85,14 @@ export class UnseenRequests {
     const counts = isWrite(method) ? status !== undefined || navigator.onLine : status === 401
     if (counts) this.#noteAnswer(url)
     return sending
+  }
+
+  /** For what the app sends past the client, as it gave it: the URL may be relative, or none at all. */
+  noteBeginning(method: string, address: string | URL, credentials?: RequestCredentials): void {
+    if (this.isControlled || !navigator.onLine || !URL.canParse(address, document.baseURI)) return
+    const url = withoutFragment(new URL(address, document.baseURI).href)
+    const isOwn = [...this.#own].some(span => span.url === url && span.endedAt === Infinity)
+    if (isWrite(`${method}`.toUpperCase()) && carriesCookies(credentials, url) && !isOwn) this.#noteAnswer(url)
   }
 
   catchUp(): void {
@@ -108,7 +120,7 @@ export class UnseenRequests {
   /** A form that is posted to a frame leaves no entry. */
   #hearLoad({ target }: Event): void {
     const isOwnPage = (target as HTMLIFrameElement).contentDocument?.URL.startsWith(`${location.origin}/`)
-    if (isOwnPage && this.#controlledAt === Infinity)
+    if (isOwnPage && !this.isControlled)
       markHandled(this.#record.note({ type: 'answered' }, { type: 'navigated' }))
   }
 

@@ -17,11 +17,13 @@ export const withDevtools = {
     if (navigator.language === 'C') Object.defineProperty(navigator, 'language', { value: 'en-US' })`,
 }
 
-export const ROUTES = `{ public: true, routes: [
+/** The panel warns of these, until a user is named. */
+export const PERSONAL_ROUTES = `{ routes: [
   { name: 'fixed', match: '/fixed/*', strategy: cacheFirst() },
   { name: 'live', match: '/live/*', strategy: networkFirst() },
   { name: 'api', match: '/api/*', strategy: httpCache(), maxBytes: 100000 },
 ] }`
+export const ROUTES = `{ ...${PERSONAL_ROUTES}, public: true }`
 
 /** Works the panel through its DOM, alike in every engine. */
 export class PanelDriver {

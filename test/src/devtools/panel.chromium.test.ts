@@ -2,7 +2,7 @@ import type { KeyInput } from 'puppeteer-core'
 import { expect, networkError, test } from '../../support/fixtures.js'
 import { cacheable } from '../../support/scenes.js'
 import { overflowingParts, seriousViolations, watchConsole } from './accessibility.js'
-import { PanelDriver, ROUTES, withDevtools } from './panel-driver.js'
+import { PanelDriver, PERSONAL_ROUTES, ROUTES, withDevtools } from './panel-driver.js'
 
 test.for([
   ['light', 1100],
@@ -12,7 +12,7 @@ test.for([
 ] as const)(
   'every view is accessible and fits, in %s at %i px',
   async ([theme, width], { start, origin }) => {
-    const app = await start(ROUTES.replace('public: true,', ''), withDevtools)
+    const app = await start(PERSONAL_ROUTES, withDevtools)
     await app.page.setViewport({ width, height: 900 })
     await app.page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: theme }])
     const logged = watchConsole(app.page)

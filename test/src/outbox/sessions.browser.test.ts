@@ -7,6 +7,7 @@ import {
   become,
   flush,
   list,
+  newTabWithOutbox,
   NO_BACKOFF,
   openOutbox,
   send,
@@ -80,19 +81,59 @@ describe('with nobody named', () => {
     expect(applied(origin)).toEqual(["A's as b"])
   })
 
-  test.for([
+  describe.for([
     ['a worker', '{}'],
     ['no worker', null],
-  ])('no try leaves while the server works on a sign-in, with %s', async ([, worker], { start, origin }) => {
-    const { app } = await startWaiting({ start, origin }, worker)
+  ])('with %s, no try leaves while the server works on a sign-in', ([, worker]) => {
+    test.for(SIGN_IN_WAYS)('by %s', async (way, { start, origin }) => {
+      const { app } = await startWaiting({ start, origin }, worker)
+      const door = origin.hold('/door')
+      const signedIn = signIn(app, 'b', way)
+      await door.arrived
+      await flush(app)
+      await door.release()
+      await signedIn
+      await untilListed(app, { state: 'failed' })
+      expect(notesAt(origin)).toHaveLength(1)
+    })
+  })
+
+  test('with no worker, it fails as soon as another tab leaves for a sign-in', async ({ start, origin }) => {
+    const { app } = await startWaiting({ start, origin }, null)
+    const other = await newTabWithOutbox(app, NO_BACKOFF)
+    await app.run(async () => outbox.retry((await outbox.list())[0].id))
+    await untilListed(app, { state: 'waiting', attempts: 2 })
     const door = origin.hold('/door')
-    const signedIn = signIn(app, 'b', 'client')
+    await other.run(() => void (new BroadcastChannel('go').onmessage = () => location.assign('/door?b')))
+    await app.run(() => new BroadcastChannel('go').postMessage(''))
     await door.arrived
-    await flush(app)
-    await door.release()
-    await signedIn
     await untilListed(app, { state: 'failed' })
-    expect(notesAt(origin)).toHaveLength(1)
+    await door.release()
+  })
+
+  test('with no worker, a sign-in during the last check of a try stops it', async ({ start, origin }) => {
+    const app = await start(null)
+    new CookieSession(origin)
+    accept(origin)
+    await app.run(() => {
+      // The first transaction of the user's record after the interceptors is that check.
+      self.signsInMidCheck = (request, next) => {
+        const { transaction } = IDBDatabase.prototype
+        IDBDatabase.prototype.transaction = function (...args) {
+          const opened = transaction.apply(this, args)
+          if (!opened.objectStoreNames.contains('user')) return opened
+          IDBDatabase.prototype.transaction = transaction
+          const signingIn = new XMLHttpRequest()
+          signingIn.open('POST', '/door?b', false)
+          signingIn.send()
+          return opened
+        }
+        return next(request)
+      }
+    })
+    await openOutbox(app, NO_BACKOFF, 'freshet.deriveClient(client, { interceptors: [signsInMidCheck] })')
+    await answerTo(app, await send(app, "A's"))
+    expect([origin.count(/door/), applied(origin)]).toEqual([1, []])
   })
 
   test("a write that is made just ahead of a sign-in is not the next user's", async ({ start, origin }) => {

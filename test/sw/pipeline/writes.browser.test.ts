@@ -126,16 +126,24 @@ test('a write that fails on the network is sent once, and leaves its fence', asy
   expect((await app.sequences(3))[0]).toEqual(['callStart', 'callFailed'])
 })
 
-test('hundreds of writes elsewhere leave the cache working', async ({ start }) => {
-  // A personal answer would also wait for the page to report the end of each write.
-  const app = await start(everything('cacheFirst()', 'public: true'))
-  await app.run(() =>
+const writeHundreds = app =>
+  app.run(() =>
     Promise.all(
       Array.from({ length: 400 }, (_, n) => fetch(`/log/${n}`, { method: 'PUT' }).then(r => r.text())),
     ),
   )
+
+test('hundreds of writes elsewhere leave the cache working', async ({ start }) => {
+  const app = await start(everything('cacheFirst()', 'public: true'))
+  await writeHundreds(app)
   await app.fetch('/a')
   expect((await app.fetch('/a')).info.source).toBe('cache')
+})
+
+test('a personal answer is reused again once the page has told of the end of them all', async ({ start }) => {
+  const app = await start(everything('cacheFirst()'))
+  await writeHundreds(app)
+  await expect.poll(async () => (await app.fetch('/a')).info.source).toBe('cache')
 })
 
 test('a query too large to digest succeeds uncached, and says so', async ({ start, origin }) => {
