@@ -1,4 +1,3 @@
-/* eslint-disable @typescript-eslint/unbound-method -- Each is called with its `this`. */
 import type { UnseenRequests } from '../user/unseen-requests.js'
 
 const watched = new WeakSet<UnseenRequests>()
@@ -32,5 +31,7 @@ export function watchPlainRequests(requests: UnseenRequests): void {
     frame.contentDocument?.defaultView?.addEventListener('beforeunload', noteLeaving)
   addEventListener('beforeunload', noteLeaving)
   document.querySelectorAll('iframe').forEach(watchFrame)
-  document.addEventListener('load', ({ target }) => watchFrame(target as HTMLIFrameElement), { capture: true })
+  document.addEventListener('load', ({ target }) => watchFrame(target as HTMLIFrameElement), {
+    capture: true,
+  })
 }

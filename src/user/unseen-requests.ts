@@ -92,7 +92,8 @@ export class UnseenRequests {
     if (this.isControlled || !navigator.onLine || !URL.canParse(address, document.baseURI)) return
     const url = withoutFragment(new URL(address, document.baseURI).href)
     const isOwn = [...this.#own].some(span => span.url === url && span.endedAt === Infinity)
-    if (isWrite(`${method}`.toUpperCase()) && carriesCookies(credentials, url) && !isOwn) this.#noteAnswer(url)
+    if (isWrite(`${method}`.toUpperCase()) && carriesCookies(credentials, url) && !isOwn)
+      this.#noteAnswer(url)
   }
 
   catchUp(): void {
