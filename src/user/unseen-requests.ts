@@ -90,10 +90,8 @@ export class UnseenRequests {
   /** For what the app sends past the client, as it gave it: the URL may be relative, or none at all. */
   noteBeginning(method: string, address: string | URL, credentials?: RequestCredentials): void {
     if (this.isControlled || !navigator.onLine || !URL.canParse(address, document.baseURI)) return
-    const url = withoutFragment(new URL(address, document.baseURI).href)
-    const isOwn = [...this.#own].some(span => span.url === url && span.endedAt === Infinity)
-    if (isWrite(`${method}`.toUpperCase()) && carriesCookies(credentials, url) && !isOwn)
-      this.#noteAnswer(url)
+    const url = new URL(address, document.baseURI).href
+    if (isWrite(`${method}`.toUpperCase()) && carriesCookies(credentials, url)) this.#noteAnswer(url)
   }
 
   catchUp(): void {

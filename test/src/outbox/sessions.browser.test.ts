@@ -111,6 +111,25 @@ describe('with nobody named', () => {
     await door.release()
   })
 
+  test.for(['fetch', 'xhr'])(
+    'with no worker, a sign-in by %s counts while the client reads the same URL',
+    async (way, { start, origin }) => {
+      const { app } = await startWaiting({ start, origin }, null)
+      const read = origin.hold('/door', { body: 'read' })
+      await app.run(() => void client.fetch('/door?b'))
+      await read.arrived
+      const door = origin.hold('/door')
+      const signedIn = signIn(app, 'b', way)
+      await door.arrived
+      await flush(app)
+      await door.release()
+      await signedIn
+      await untilListed(app, { state: 'failed' })
+      expect(notesAt(origin)).toHaveLength(1)
+      await read.release()
+    },
+  )
+
   test('with no worker, a sign-in during the last check of a try stops it', async ({ start, origin }) => {
     const app = await start(null)
     new CookieSession(origin)
