@@ -55,7 +55,7 @@ export interface Precache {
   /** The same for the same files. */
   readonly version: string
   /** @internal */
-  start(emitter: Emitter): PrecacheService | undefined
+  start(emitter: Emitter, beforeFailing: () => Promise<void>): PrecacheService | undefined
 }
 
 /**
@@ -77,7 +77,7 @@ export function precache(options: PrecacheOptions = {}): Precache {
     throw new TypeError(`precache: the shell "${shell.url}" is not among the files. Set appShell({ url })`)
   }
 
-  function start(emitter: Emitter): PrecacheService | undefined {
+  function start(emitter: Emitter, beforeFailing: () => Promise<void>): PrecacheService | undefined {
     if (isEmpty) return
     const report = (error: unknown, url?: string) => emitter.fault(error, url)
     const versions = new Versions(self.registration.scope, manifest.version)
@@ -97,7 +97,12 @@ export function precache(options: PrecacheOptions = {}): Precache {
     }
 
     async function install(event: ExtendableEvent) {
-      await updates.install()
+      try {
+        await updates.install()
+      } catch (error) {
+        await beforeFailing()
+        throw error
+      }
       if (staticRoutes) await addStaticRoutes(event, manifest, versions)
       if (self.registration.waiting) void updates.deleteSuperseded()
     }

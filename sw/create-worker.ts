@@ -143,12 +143,15 @@ export function createWorker(options: WorkerOptions = {}): FreshetWorker {
   }
 
   const preload = new NavigationPreload(error => services.emitter.fault(error))
-  const services = createServices(options, routes, () => {
-    void preload.pause()
+  const services = createServices(options, routes, {
+    onUserChange() {
+      void preload.pause()
+    },
+    beforeFailing: () => links.end(),
   })
   const pipeline = createPipeline(services)
   const exclusive = new Exclusive(services)
-  const links = new Links(services, pipeline, exclusive)
+  const links: Links = new Links(services, pipeline, exclusive)
   const fetchEvents = new FetchEvents(services, pipeline, preload, exclusive)
 
   options.outbox?.start(services, options.partition)
@@ -186,7 +189,11 @@ function answerFetchEvents(handle: FreshetWorker['handle']): void {
   })
 }
 
-function createServices(options: WorkerOptions, routes: Route[], onUserChange: () => void): Services {
+function createServices(
+  options: WorkerOptions,
+  routes: Route[],
+  { onUserChange, beforeFailing }: { onUserChange: () => void; beforeFailing: () => Promise<void> },
+): Services {
   const { maxBytes = 50 * 2 ** 20, maxEntryBytes = 256 * 2 ** 20, networkInterceptors = [] } = options
   const { scope } = self.registration
   const emitter = new Emitter(scope)
@@ -222,7 +229,7 @@ function createServices(options: WorkerOptions, routes: Route[], onUserChange: (
   // user is, as that may change before it does.
   const isRestart = self.serviceWorker?.state === 'activated'
   if (isRestart && routes.some(route => route.strategy)) users.prepare()
-  const precache = options.precache?.start(emitter) ?? withoutPrecache(report)
+  const precache = options.precache?.start(emitter, beforeFailing) ?? withoutPrecache(report)
   const services: Services = {
     router,
     grouping,

@@ -39,6 +39,7 @@ export class Links {
   readonly #leases = new Set<() => void>()
   /** A new worker has waited long enough for leases to end. */
   #hasYielded = false
+  #hasEnded = false
   #aliveLock: Promise<string> | undefined
 
   constructor(services: Services, pipeline: NextStage, exclusive: Exclusive) {
@@ -69,9 +70,24 @@ export class Links {
     }
   }
 
+  /**
+   * For a worker whose install has failed, as the browser stops it at once. A body that has begun cannot be asked
+   * for again, so open calls end first. Later ones get no reply, and their page sends them to the network.
+   */
+  async end(): Promise<void> {
+    const links = () => [...this.#links.values()]
+    const drainAll = async () => {
+      do await Promise.all(links().map(link => this.#drain(link)))
+      while (links().some(({ work }) => work.size))
+    }
+    await within(drainAll(), MAX_LEASE_MS)
+    this.#hasEnded = true
+    for (const link of links()) link.close()
+  }
+
   #connect(event: ExtendableMessageEvent, message: WorkerMessage & { freshet: 'connect' }): void {
     const [port] = event.ports
-    if (!port) return
+    if (!port || this.#hasEnded) return
     const page = event.source as Client
     this.#open(message.link, page.id, port)
     if (message.claim) event.waitUntil(this.#services.precache.claim(page))
@@ -147,10 +163,10 @@ export class Links {
   async #drain({ work, port }: Link): Promise<true> {
     do {
       await Promise.all(work)
-      // WebKit ends a worker for its successor at once, and replies that are on their way are lost.
-      if (self.registration.waiting) await untilReceived(port)
+      await this.#services.emitter.drained()
+      // Replies that are on their way are lost if the install fails, and in WebKit if a successor takes over.
+      if (self.registration.waiting || !self.registration.active) await untilReceived(port)
     } while (work.size)
-    await this.#services.emitter.drained()
     return true
   }
 

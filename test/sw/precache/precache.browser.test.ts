@@ -143,6 +143,32 @@ test.for([
   },
 )
 
+test('a first install that fails takes no call with it', async ({ host, origin }) => {
+  const terms = origin.hold('/terms.txt', { status: 404 })
+  origin.on('/terms.txt', { status: 404 })
+  origin.on('/data/a', { body: 'a' })
+  const slow = origin.hold('/data/slow', { headers: { 'content-type': 'application/json' } })
+  host.deploy(await release('1'))
+  const app = await host.open()
+  await app.run(() => void (self.slowBody = client.fetch('/data/slow').then(response => response.text())))
+  await slow.write('[1,')
+  await terms.release()
+  await untilEvent(app, 'installFailed')
+  for (let count = 0; count < 5; count++) expect(await app.text('/data/a')).toBe('a')
+
+  await app.run(() => {
+    const readUntilUnregistered = async () => {
+      const bodies = new Set()
+      do bodies.add(await (await client.fetch('/data/a')).text())
+      while (await navigator.serviceWorker.getRegistration())
+      return [...bodies]
+    }
+    self.quickBodies = readUntilUnregistered()
+  })
+  await slow.end('2]')
+  expect(await app.run(() => Promise.all([slowBody, quickBodies]))).toEqual(['[1,2]', ['a']])
+})
+
 test('a wrong copy, as a stale cache gives, is asked for once more', async ({ host, origin }) => {
   origin.on('/terms.txt', { body: 'Last year' }, { body: 'Terms of sale' })
   const app = await host.visit(await release('1'))
