@@ -12,6 +12,8 @@ import type { Link } from './link/link.js'
 import { confirmNoWorker } from './link/no-worker.js'
 import type { Attempt } from './transport/attempt.js'
 import { bypassCache } from './transport/bypass-cache.js'
+import { watchPlainRequests } from './user/plain-requests.js'
+import { PossibleSignIns } from './user/possible-sign-ins.js'
 import { SharedRecord } from './user/shared-record.js'
 import { UnseenRequests } from './user/unseen-requests.js'
 
@@ -27,6 +29,7 @@ export class Partition {
   readonly followers = new Set<(change: PartitionChange) => void>()
   readonly record: SharedRecord
   readonly unseenRequests: UnseenRequests
+  readonly signIns: PossibleSignIns
   readonly #link: Link
   /** Set while the latest change is not known to hold. It resolves when calls have waited long enough for that. */
   #unconfirmed: Promise<unknown> | undefined
@@ -40,8 +43,14 @@ export class Partition {
     this.#link = link
     this.record = new SharedRecord(link, withheldBy => this.warn(withheldBy))
     this.unseenRequests = new UnseenRequests(this.record)
+    this.signIns = new PossibleSignIns(this.record)
     if (!globalThis.document) return
     void this.record.inherit()
+    this.signIns.noteLoad()
+    watchPlainRequests(request => {
+      this.unseenRequests.notePlain(request)
+      this.signIns.noteRequest(request, request.ended)
+    })
     if (!getContainer()?.controller) this.#noteLoad()
   }
 

@@ -59,10 +59,10 @@ export function sessionAfter(
       if (isNamed) return { awaitsNaming: true, loadTurn: turn }
       return awaitsNaming ? undefined : { awaitsNaming: true }
     case 'answered':
-      if (!sharesCookies(session, event.origin) || (doubtTurn && !awaitsNaming)) return
+      if (!sharesCookies(origins, event.origin) || (doubtTurn && !awaitsNaming)) return
       return { answerTurn: turn, doubtTurn: isNamed ? (doubtTurn ?? turn) : undefined }
     case 'begun':
-      if (isNamed || !sharesCookies(session, event.origin)) return
+      if (isNamed || !sharesCookies(origins, event.origin)) return
       return { open: [...open, { ...event.request, turn }], begunAt: event.request.begunAt }
     case 'ended':
       if (!open.some(({ id }) => id === event.requestId)) return
@@ -88,7 +88,7 @@ export function carriesCookies(credentials: RequestCredentials | undefined, url:
 }
 
 /** `auth.example.com` can set the cookies of `app.example.com`. */
-function sharesCookies({ origins }: Session, origin = location.origin): boolean {
+export function sharesCookies(origins: string[], origin = location.origin): boolean {
   const { hostname } = new URL(origin)
   const domainOf = (host: string) => /[^.]+\.[a-z][^.]*$/.exec(host)?.[0] ?? host
   const isSibling = (host: string) => host !== hostname && domainOf(host) === domainOf(hostname)

@@ -9,7 +9,17 @@ interface Schema {
 }
 
 /** What is posted on the channel that has the database's name. */
-export type UserMessage = { record: UserRecord } | { withheldBy: string }
+export type UserMessage = { record: UserRecord } | { withheldBy: string } | { signIn: SignInNews }
+
+/** A page's word on a request that may be a sign-in, or be asking who has signed in. */
+export interface SignInNews {
+  id: number
+  /** Where the sign-in was sent, and when, by the device's clock. */
+  origin: string
+  begunAt: number
+  /** For how much longer the app may be about to name another user. */
+  remainingMs: number
+}
 
 /** Keeps the user record. Any page or worker may change it, and tells the others. */
 export class UserStore {

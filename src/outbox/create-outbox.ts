@@ -5,7 +5,7 @@ import { aClient } from '../a-client.js'
 import type { Client } from '../client.js'
 import type { Outbox } from './outbox.js'
 import { pageOutbox } from './page-outbox.js'
-import { watchPlainRequests } from './plain-requests.js'
+import { watchNavigations } from './watch-navigations.js'
 
 export interface OutboxOptions extends DeliveryOptions {
   /**
@@ -41,7 +41,7 @@ export function createOutbox(client: Client, options: OutboxOptions = {}): Outbo
   if (!globalThis.document || !navigator.locks) return absentOutbox()
   const { idempotencyKey = true, maxBodyBytes = 100 * 2 ** 20 } = options
   const writeSettings = { idempotencyKey, maxBodyBytes, needsJudge: !!options.judge }
-  watchPlainRequests(client.parts.partition.unseenRequests)
+  watchNavigations(client.parts.partition.unseenRequests)
   const outbox = pageOutbox(client, deliverySettings(options), writeSettings, options.partitionCookie)
   Object.assign(client.inspect, { outbox })
   return outbox

@@ -39,7 +39,9 @@ export class Transport {
   }
 
   send(attempt: Attempt): Promise<Response> {
-    return this.#partition.guard(attempt, guarded => this.#send(guarded))
+    const sending = this.#partition.guard(attempt, guarded => this.#send(guarded))
+    if (!attempt.isFromOutbox) this.#partition.signIns.noteRequest(attempt.request, sending)
+    return sending
   }
 
   async #send(attempt: Attempt): Promise<Response> {
@@ -92,7 +94,7 @@ export class Transport {
     }
     try {
       const send = () => (upload ? upload(request, this.#fetch) : this.#fetch(request))
-      return await this.#partition.unseenRequests.sendOwn(request.url, send)
+      return await this.#partition.unseenRequests.sendOwn(request, send)
     } catch (error) {
       throw signal?.aborted ? signal.reason : asNetworkError(error)
     }

@@ -1,7 +1,7 @@
 import { nameOf, userName } from '../../common/names.js'
 import type { UserEvent, UserRecord } from '../../common/user/record.js'
 import { lapseOf } from '../../common/user/session.js'
-import { UserStore, type UserMessage } from '../../common/user/store.js'
+import { UserStore, type SignInNews, type UserMessage } from '../../common/user/store.js'
 import { markHandled, whenEnded, within } from '../../common/waiting.js'
 import type { Api } from '../link/connection.js'
 import type { Link } from '../link/link.js'
@@ -16,6 +16,7 @@ export class SharedRecord {
   readonly scope: Promise<string>
   /** Are told when it has changed. */
   readonly listeners = new Set<(record: UserRecord) => void>()
+  onSignIn: ((news: SignInNews) => void) | undefined
   readonly #link: Link
   readonly #store: UserStore
   readonly #onWithheld: (withheldBy: string) => void
@@ -34,7 +35,10 @@ export class SharedRecord {
     // Where storage is forbidden, Firefox forbids a channel too.
     markHandled(this.#listen())
     // A message would take the page out of the back/forward cache.
-    addEventListener('pagehide', () => this.#channel?.close())
+    addEventListener('pagehide', () => {
+      this.#channel?.close()
+      this.#channel = undefined
+    })
     addEventListener(
       'pageshow',
       ({ persisted }) => persisted && markHandled(this.#listen().then(() => this.read())),
@@ -67,6 +71,12 @@ export class SharedRecord {
     })
     this.#noted = Promise.all([this.#noted, whenEnded(noted)])
     return noted
+  }
+
+  /** Tells every client, this one too. Nothing is saved. */
+  tellOfSignIn(signIn: SignInNews): void {
+    this.onSignIn?.(signIn)
+    void this.scope.then(() => this.#channel?.postMessage({ signIn } satisfies UserMessage))
   }
 
   /** With no worker to see them end, the requests that were open are over. */
@@ -119,6 +129,7 @@ export class SharedRecord {
     this.#channel = new BroadcastChannel(userName(await this.scope))
     this.#channel.onmessage = ({ data }: MessageEvent<UserMessage>) => {
       if ('record' in data) this.#hear(data.record)
+      else if ('signIn' in data) this.onSignIn?.(data.signIn)
       else this.#onWithheld(data.withheldBy)
     }
   }

@@ -5,6 +5,7 @@ import type { UserRecord } from '../../common/user/record.js'
 import { ASSUMED_OPEN_MS, carriesCookies, CLOCK_ERROR_MS } from '../../common/user/session.js'
 import { markHandled } from '../../common/waiting.js'
 import { getContainer } from '../link/container.js'
+import { ownRequests, type PlainRequest } from './plain-requests.js'
 import type { SharedRecord } from './shared-record.js'
 
 /** A quick write may end before the page has heard that it has begun. */
@@ -62,8 +63,9 @@ export class UnseenRequests {
     return this.#controlledAt < Infinity
   }
 
-  async sendOwn(url: string, send: () => Promise<Response>): Promise<Response> {
-    const span = { url: withoutFragment(url), startedAt: performance.now(), endedAt: Infinity }
+  async sendOwn(request: Request, send: () => Promise<Response>): Promise<Response> {
+    ownRequests.add(request)
+    const span = { url: withoutFragment(request.url), startedAt: performance.now(), endedAt: Infinity }
     for (const other of this.#own) {
       if (span.startedAt - other.endedAt > ASSUMED_OPEN_MS) this.#own.delete(other)
     }
@@ -87,11 +89,19 @@ export class UnseenRequests {
     return sending
   }
 
-  /** For what the app sends past the client, as it gave it: the URL may be relative, or none at all. */
-  noteBeginning(method: string, address: string | URL, credentials?: RequestCredentials): void {
-    if (this.isControlled || !navigator.onLine || !URL.canParse(address, document.baseURI)) return
-    const url = new URL(address, document.baseURI).href
-    if (isWrite(`${method}`.toUpperCase()) && carriesCookies(credentials, url)) this.#noteAnswer(url)
+  /** WebKit's Resource Timing has no status, and every engine's shows a write only when it has ended. */
+  notePlain({ method, url, credentials, ended }: PlainRequest): void {
+    if (!url.startsWith('http') || !carriesCookies(credentials, url)) return
+    const { namedAt } = this
+    if (isWrite(method)) this.noteBeginning(url)
+    void ended.then(isUnrouted401 => {
+      if (isUnrouted401 && namedAt === this.namedAt) this.#noteAnswer(url)
+    })
+  }
+
+  /** For a write or a navigation. */
+  noteBeginning(url: string): void {
+    if (!this.isControlled && navigator.onLine) this.#noteAnswer(url)
   }
 
   catchUp(): void {

@@ -50,7 +50,8 @@ export class Users {
     this.#parts = parts
     this.#started = { type: 'started', cookieName: parts.cookie?.cookieName, isPublic: parts.isPublic }
     this.#inherited = new InheritedUser(parts.store)
-    this.#channel.onmessage = () => {
+    this.#channel.onmessage = ({ data }: MessageEvent<UserMessage>) => {
+      if (!('record' in data)) return
       this.#isRead = false
       this.#isSettled = false
     }

@@ -24,6 +24,6 @@ test('an app that imports only createClient ships no optional part', async () =>
     minify: true,
   })
   expect(app).not.toMatch(
-    /XMLHttpRequest|CompressionStream|multipart|retry-after|~standard|maxCalls|sent nothing for|name="TimeoutError"/,
+    /responseType|CompressionStream|multipart|retry-after|~standard|maxCalls|sent nothing for|name="TimeoutError"/,
   )
 })

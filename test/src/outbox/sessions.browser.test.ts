@@ -1,6 +1,9 @@
+import { bundle } from '../../support/bundle.js'
 import { CookieSession, SIGN_IN_WAYS, signIn } from '../../support/cookie-session.js'
 import { describe, expect, test } from '../../support/fixtures.js'
 import { clearDatabases } from '../../support/upsets.js'
+import { test as hostedTest } from '../../sw/precache/host.js'
+import { plainRelease } from '../../sw/precache/plain-app.js'
 import { userOf } from '../../sw/users/accounts.js'
 import {
   answerTo,
@@ -130,6 +133,36 @@ describe('with nobody named', () => {
     },
   )
 
+  test('with no worker, a sign-in counts from its beginning in a tab that has no outbox', async ({
+    start,
+    origin,
+  }) => {
+    const { app, id } = await startWaiting({ start, origin }, null)
+    const other = await app.newTab()
+    await other.run(() => client.getPartition())
+    await app.run(id => outbox.retry(id), id)
+    await untilListed(app, { state: 'waiting', attempts: 2 })
+    const door = origin.hold('/door')
+    const signedIn = signIn(other, 'b')
+    await door.arrived
+    await untilListed(app, { state: 'failed' })
+    await door.release()
+    await signedIn
+  })
+
+  test("with no worker, the outbox's tries are not taken for the app's writes", async ({ start, origin }) => {
+    const app = await start(null)
+    const first = origin.hold('/first')
+    accept(origin)
+    await openOutbox(app, NO_BACKOFF)
+    await send(app, 'one', {}, '/first')
+    await first.arrived
+    await send(app, 'two')
+    await send(app, 'three')
+    await first.release()
+    await untilEmpty(app)
+  })
+
   test('with no worker, a sign-in during the last check of a try stops it', async ({ start, origin }) => {
     const app = await start(null)
     new CookieSession(origin)
@@ -206,6 +239,38 @@ describe.for([
     expect(applied(origin)).toEqual(["B's as b", "A's as a"])
   })
 
+  test.for([...['fetch', 'xhr', 'client'].map(way => [way, 'this tab']), ['fetch', 'another tab']])(
+    'a sign-in by %s in %s holds earlier writes while the app asks who it is',
+    async ([way, where], { start, origin }) => {
+      const { app } = await startWaiting({ start, origin }, worker, 'a')
+      const tab = where === 'this tab' ? app : await app.newTab()
+      await become(tab, 'a')
+      await flush(app)
+      const me = origin.hold('/me', { body: 'b' })
+      await signIn(tab, 'b', way)
+      const named = tab.run(async () => client.setPartition(await (await fetch('/me')).text()))
+      await me.arrived
+      accept(origin)
+      await app.run(() => void outbox.flush())
+      await expect.poll(() => list(app)).not.toMatchObject([{ state: 'waiting' }])
+      await answerTo(app, await send(app, "B's", { queue: 'other' }))
+      await me.release()
+      await named
+      await signIn(app, 'a')
+      await become(app, 'a')
+      await untilEmpty(app)
+      expect(applied(origin)).toEqual(["B's as b", "A's as a"])
+    },
+  )
+
+  test('flush outlasts a plain write that is no sign-in', async ({ start, origin }) => {
+    const { app } = await startWaiting({ start, origin }, worker, 'a')
+    accept(origin)
+    await app.plain('/like', { method: 'POST' })
+    await flush(app)
+    expect(applied(origin)).toEqual(["A's as a"])
+  })
+
   test('no write leaves during changeUser, nor after it has thrown', async ({ start, origin }) => {
     const { app } = await startWaiting({ start, origin }, worker, 'a')
     const other = await app.newTab()
@@ -260,6 +325,30 @@ describe.for([
     }
   })
 })
+
+hostedTest(
+  'after a sign-in by script, the precached page has time to name its user',
+  async ({ host, origin }) => {
+    const page = `import * as freshet from 'freshet-cache'
+    Object.assign(self, { freshet, client: freshet.createClient({ workerUrl: '/sw.js' }) })
+    self.me = location.search && fetch('/me').then(response => response.text())`
+    const start = async () =>
+      host.visit(await plainRelease('1', { files: { 'freshet.js': await bundle(page) } }))
+    const { app } = await startWaiting({ start, origin }, '{}', 'a')
+    await signIn(app, 'b')
+    const me = origin.hold('/me', { body: 'b' })
+    await app.goto('/home?asks')
+    await me.arrived
+    accept(origin)
+    await openOutbox(app)
+    await app.run(() => void outbox.flush())
+    await expect.poll(() => list(app)).not.toMatchObject([{ state: 'waiting' }])
+    await answerTo(app, await send(app, "B's", { queue: 'other' }))
+    await me.release()
+    await app.run(async () => client.setPartition(await me))
+    expect(applied(origin)).toEqual(["B's as b"])
+  },
+)
 
 test.for([201, 503])(
   'a write that is made after IndexedDB was cleared arrives as it was made, when the one before gets a %i',

@@ -102,13 +102,36 @@ test.for(entrances)('a 401 to a %s fetch ends every answer', async (entrance, { 
   expect(await outcome(app)).toBe('a network error')
 })
 
-test('so does a 401 that no route was given', async ({ start, origin, skip }) => {
-  skip(engine === 'webkit', 'WebKit gives a page no status in Resource Timing')
+test.for([
+  ['fetch', () => fetch('/session').then(() => {})],
+  [
+    'XHR',
+    () =>
+      new Promise(resolve => {
+        const request = new XMLHttpRequest()
+        request.onload = () => resolve()
+        request.open('GET', '/session')
+        request.send()
+      }),
+  ],
+])('so does a 401 to %s that no route was given', async ([, ask], { start, origin }) => {
   const { app } = await startAsA({ start, origin }, worker('networkFirst()'))
   origin.on('/session', { status: 401 })
-  await app.plain('/session')
+  await app.run(ask)
   failApi(origin)
   await expect.poll(() => outcome(app)).toBe('a network error')
+})
+
+test('what is read just after a 401 is kept', async ({ start, origin }) => {
+  const { app } = await startAsA({ start, origin }, worker('networkFirst()'))
+  origin.on('/api/admin', { status: 401 })
+  await app.run(async () => {
+    await fetch('/api/admin')
+    await (await fetch('/api/me')).text()
+  })
+  await flush(app)
+  failApi(origin)
+  expect(await outcome(app)).toBe('a')
 })
 
 test.for([
