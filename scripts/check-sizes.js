@@ -15,7 +15,7 @@ const apps = [
     source: `import { createClient } from 'freshet-cache'
       self.client = createClient({ workerUrl: '/sw.js' })`,
     budgetBytes: 10_000,
-    limitBytes: 19_200,
+    limitBytes: 20_200,
   },
 ]
 

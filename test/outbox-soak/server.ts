@@ -13,6 +13,8 @@ export interface Note {
   number: number
 }
 
+const PASSWORD_CHECK_MS = 50
+
 const FAULTS = {
   '5xx before applying': 0.02,
   '5xx after applying': 0.01,
@@ -42,7 +44,9 @@ export class NotesServer {
     this.#random = random
     this.session = new CookieSession(origin)
     origin.on('/notes', (...exchange) => this.#receive(...exchange))
-    origin.on('/session', ({ url }, response) => {
+    origin.on('/me', ({ headers }, response) => response.end(/uid=(\w+)/.exec(headers.cookie)[1]))
+    origin.on('/session', async ({ method, url }, response) => {
+      if (method === 'POST') await sleep(PASSWORD_CHECK_MS)
       const [, user = ''] = url.split('?')
       const cookies = [`session=${user}; HttpOnly`, `uid=${user}`]
       response

@@ -41,6 +41,19 @@ export const WAYS: Record<string, Way> = {
     change: (tab, user, count) => tab.run(changeUser, user, count, 'cookie'),
     onLoad: nameUser,
   },
+  /** The app signs in outside `changeUser`, asks who it was, and only then says so. */
+  namedLate: {
+    worker: '',
+    interceptors: SLOW_NOW_AND_THEN,
+    async change(tab, user) {
+      const told = await tab.run(async user => {
+        await fetch(`/session?${user}`, { method: 'POST' })
+        return (await fetch('/me')).text()
+      }, user)
+      await tab.run(nameUser, told)
+    },
+    onLoad: nameUser,
+  },
   /** Each tab holds its own, so the other tabs keep an earlier user's until they are opened again. */
   tokens: {
     worker: '',
