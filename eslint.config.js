@@ -63,6 +63,17 @@ const layerRules = layers.flatMap((layer, index) =>
   }),
 )
 
+const USE_CLOCK = 'Use common/platform/clock.ts, which tests can drive.'
+const timers = ['setTimeout', 'setInterval', 'clearTimeout', 'clearInterval'].map(name => ({
+  name,
+  message: USE_CLOCK,
+}))
+const readingsOfTime = [
+  { object: 'Date', property: 'now', message: USE_CLOCK },
+  { object: 'performance', property: 'now', message: USE_CLOCK },
+  { object: 'AbortSignal', property: 'timeout', message: USE_CLOCK },
+]
+
 export default defineConfig(
   { ignores: ['**/dist', '.scratch'] },
   js.configs.recommended,
@@ -102,12 +113,22 @@ export default defineConfig(
     noFolder(['src', 'sw', 'common', 'build', 'vite-plugin'], 'The demo uses the package as a user would.'),
   ),
   {
+    files: ['src/**', 'sw/**', 'common/**'],
+    // The panel has only the client's public API.
+    ignores: ['common/platform/clock.ts', 'src/devtools/**'],
+    rules: {
+      'no-restricted-globals': ['error', ...timers],
+      'no-restricted-properties': ['error', ...readingsOfTime],
+    },
+  },
+  {
     files: ['sw/policy/**'],
     rules: {
-      'no-restricted-globals': ['error', 'fetch', 'caches', 'indexedDB', 'performance', 'self', 'setTimeout'],
+      'no-restricted-globals': ['error', 'fetch', 'caches', 'indexedDB', 'performance', 'self', ...timers],
       'no-restricted-properties': [
         'error',
-        { object: 'Date', property: 'now', message: 'Policy is given the time.' },
+        ...readingsOfTime,
+        { object: 'clock', message: 'Policy is given the time.' },
       ],
     },
   },

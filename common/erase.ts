@@ -1,5 +1,6 @@
 import { partOf, userName } from './names.js'
 import { outboxName } from './outbox/names.js'
+import { clock } from './platform/clock.js'
 import { sleep, whenEnded, within } from './waiting.js'
 
 const WORKER_STOP_TIMEOUT_MS = 5000
@@ -9,7 +10,7 @@ const SECOND_PASS_DELAY_MS = 250
 /** Waits, for a bounded time, until the scope's workers that pages were linked to have stopped. */
 export async function outliveWorkers(scope: string): Promise<void> {
   const { held: heldLocks = [] } = await navigator.locks.query()
-  const timeout = AbortSignal.timeout(WORKER_STOP_TIMEOUT_MS)
+  const timeout = clock.timeoutSignal(WORKER_STOP_TIMEOUT_MS)
   for (const { name, mode } of heldLocks) {
     const isHeldByWorker = mode === 'exclusive' && partOf(scope, name)?.startsWith('alive:')
     if (isHeldByWorker) await waitForRelease(name!, timeout)

@@ -1,3 +1,5 @@
+import { clock } from './platform/clock.js'
+
 const POLL_MS = 100
 
 /** Resolves when the work has ended, well or not. For code that only waits, while another handles the failure. */
@@ -12,7 +14,7 @@ export function markHandled(promise: Promise<unknown>): void {
 }
 
 export function sleep(ms: number): Promise<void> {
-  return new Promise(resolve => setTimeout(resolve, ms))
+  return new Promise(resolve => clock.setTimeout(resolve, ms))
 }
 
 /** For a condition of which no event tells. Resolves when it holds, or the time is up. */
@@ -26,8 +28,8 @@ export async function poll(holds: () => Promise<boolean> | boolean, maxMs = Infi
 /** The promise's outcome, or `undefined` if it takes longer than `ms`. */
 export function within<T>(promise: Promise<T>, ms: number): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, ms)
-    void promise.then(resolve, reject).then(() => clearTimeout(timer))
+    const timer = clock.setTimeout(() => resolve(undefined), ms)
+    void promise.then(resolve, reject).then(() => clock.clear(timer))
   })
 }
 

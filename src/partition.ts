@@ -2,6 +2,7 @@ import { discard } from '../common/discard.js'
 import { nameOf } from '../common/names.js'
 import { aString, checkValue } from '../common/options.js'
 import { senderLock, senderLockPrefix } from '../common/outbox/names.js'
+import { clock } from '../common/platform/clock.js'
 import type { WorkerMessage } from '../common/protocol.js'
 import { beginsChange, type PartitionChange, type UserRecord } from '../common/user/record.js'
 import { poll, unlessAborted, whenEnded, within } from '../common/waiting.js'
@@ -85,7 +86,7 @@ export class Partition {
       this.ownName = change.name
       this.#unrecorded = change
     }
-    this.unseenRequests.namedAt = performance.now()
+    this.unseenRequests.namedAt = clock.uptime()
     const recorded = this.#save(change, waited).finally(() => {
       if (this.#unrecorded === change) this.#unrecorded = undefined
     })

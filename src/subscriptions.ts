@@ -2,6 +2,7 @@ import { eventTypes, type EventType, type FreshetEvent, type FreshetEvents } fro
 import { withoutFragment } from '../common/http.js'
 import { listenerLock, nameOf } from '../common/names.js'
 import { aFunction, checkValue, oneOf } from '../common/options.js'
+import { clock } from '../common/platform/clock.js'
 import type { Link } from './link/link.js'
 
 type Listener = (event: FreshetEvent) => void
@@ -76,7 +77,7 @@ export class Subscriptions {
     this.dispatch({
       type: 'cacheError',
       url: withoutFragment(url),
-      time: Date.now(),
+      time: clock.now(),
       cause: name,
       reason: `${consequence}: ${message}`,
     })

@@ -1,4 +1,5 @@
 import { aBoolean, checkOptions, type Rule } from '../common/options.js'
+import { clock } from '../common/platform/clock.js'
 import type { WorkerMessage } from '../common/protocol.js'
 import { sleep, whenEnded } from '../common/waiting.js'
 import type { FailureLog } from './failures/failure-log.js'
@@ -44,7 +45,7 @@ export function createUpdates(
   let isApplied = false
 
   function reportState({ state, scriptURL: url }: ServiceWorker) {
-    const fields = { url, time: Date.now(), reason: `a new worker is ${state}` }
+    const fields = { url, time: clock.now(), reason: `a new worker is ${state}` }
     if (state === 'installed') {
       subscriptions.setSticky('updateReady', { ...fields, type: 'updateReady' })
     } else if (state === 'activated') {

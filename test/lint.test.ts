@@ -37,6 +37,8 @@ test.for([
   ['a.catch(() => {})', ['no-restricted-syntax']],
   ['a.catch(() => undefined)', ['no-restricted-syntax']],
   ['a.catch(ignore)', ['no-restricted-syntax']],
+  ['setTimeout(a, 1)', ['no-restricted-globals']],
+  ['const c = Date.now()', ['no-restricted-properties']],
   ['a.catch(report); a.catch(error => report(error)); for (let i = 0; ; i++) a += 1', []],
 ])('%s breaks %j', async ([code, rules]) => {
   expect(await rulesBrokenBy('common/new.ts', code)).toEqual(rules)

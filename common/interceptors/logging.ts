@@ -2,6 +2,7 @@ import { isWrite } from '../http.js'
 import type { Interceptor } from '../interceptor.js'
 import { isOneShot } from '../one-shot.js'
 import { aFunction, aLimit, aListOf, aString, checkOptions, oneOf } from '../options.js'
+import { clock } from '../platform/clock.js'
 import type { Bytes } from '../protocol.js'
 import { bodyBlob } from '../rebuild.js'
 import { isSecret } from '../redact.js'
@@ -103,8 +104,8 @@ export function logging(options: LoggingOptions = {}): Interceptor {
     const bodyLines = logsBody ? [await formatRequestBody(request)] : []
     log([`--> ${name}`, ...headerLines(request.headers), ...bodyLines].join('\n'))
 
-    const startedAt = performance.now()
-    const elapsed = () => `(${Math.round(performance.now() - startedAt)} ms)`
+    const startedAt = clock.uptime()
+    const elapsed = () => `(${Math.round(clock.uptime() - startedAt)} ms)`
     let response: Response
     try {
       response = await next(request)

@@ -1,3 +1,4 @@
+import { clock } from '../platform/clock.js'
 import type { OutboxMessage } from './messages.js'
 import type { DeliverySettings } from './options.js'
 import { afterTry, asSending } from './schedule.js'
@@ -75,7 +76,7 @@ export class QueueSender {
   /** Resolves with nothing if the write has just been discarded, or has failed. */
   async #noteTry(found: StoredWrite): Promise<StoredWrite | undefined> {
     const { store, tell } = this.#parts
-    const now = Date.now()
+    const now = clock.now()
     try {
       const noted = await store.change(found, write =>
         write.state === 'failed' ? undefined : asSending(write, now),
@@ -94,7 +95,7 @@ export class QueueSender {
     const isRefused = verdict === 'failed'
     if (isRefused) await carrier.invalidate([endOf(write, tried)])
     const changed = await store.change(write, found => {
-      const ended = afterTry(found, tried, settings, Date.now())
+      const ended = afterTry(found, tried, settings, clock.now())
       // A try that the outbox itself has broken off says nothing of the server.
       return stopped.aborted ? { ...ended, backoffUntil: 0 } : ended
     })

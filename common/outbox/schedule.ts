@@ -1,4 +1,5 @@
 import { jitteredBackoffMs, type Backoff } from '../backoff.js'
+import { clock } from '../platform/clock.js'
 import { retryAfterMs } from '../retry-after.js'
 import { hasKey, type Reply, type StoredWrite } from './stored-write.js'
 import { textOf, type Judgement } from './verdict.js'
@@ -30,7 +31,7 @@ export function dueAt(write: StoredWrite, signedInAt: number, now: number): numb
 }
 
 /** How long a timer is to run before a time is looked at again. */
-export const timerMsUntil = (time: number): number => Math.min(Math.ceil(time - Date.now()), MAX_TIMER_MS)
+export const timerMsUntil = (time: number): number => Math.min(Math.ceil(time - clock.now()), MAX_TIMER_MS)
 
 /** For a write that a sender which has gone may have sent. */
 const asInterrupted = (write: StoredWrite): StoredWrite => ({

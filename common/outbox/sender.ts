@@ -1,3 +1,4 @@
+import { clock } from '../platform/clock.js'
 import { unlessAborted } from '../waiting.js'
 import type { OutboxMessage } from './messages.js'
 import { senderLock } from './names.js'
@@ -42,7 +43,7 @@ export class Sender {
         unlessAborted(this.#sendAll(), this.#abandoned.signal),
       )
     } catch (error) {
-      if (signal.aborted && error === signal.reason) return Date.now()
+      if (signal.aborted && error === signal.reason) return clock.now()
       throw error
     }
   }
@@ -87,13 +88,13 @@ export class Sender {
       if (this.#stopped.signal.aborted) break
       if (wasIdle && !due.length) return nextDueAt
       for (const head of due.splice(0, MAX_QUEUES_AT_ONCE - this.#running.size)) this.#start(head)
-      const timer = setTimeout(this.#wake, timerMsUntil(nextDueAt))
+      const timer = clock.setTimeout(this.#wake, timerMsUntil(nextDueAt))
       await woken
-      clearTimeout(timer)
-      if (nextDueAt <= Date.now()) nextDueAt = Infinity
+      clock.clear(timer)
+      if (nextDueAt <= clock.now()) nextDueAt = Infinity
     }
     if (this.#fault) throw this.#fault.error
-    return Date.now()
+    return clock.now()
   }
 
   /** The first writes of the idle queues that are due, and when the next will be. */
@@ -111,7 +112,7 @@ export class Sender {
       await review(store, user, tell, ({ state, queue }) => state === 'sending' && busy.has(queue))
       return this.#findDue()
     }
-    const now = Date.now()
+    const now = clock.now()
     const due = idle.filter(head => this.#dueAt(head, now) <= now)
     const laterTimes = idle.map(head => this.#dueAt(head, now)).filter(time => time > now)
     return [due, laterTimes.reduce((first, time) => Math.min(first, time), Infinity)]
@@ -128,7 +129,7 @@ export class Sender {
   }
 
   #start(head: StoredWrite): void {
-    const isDue = (write: StoredWrite, now = Date.now()) => this.#dueAt(write, now) <= now
+    const isDue = (write: StoredWrite, now = clock.now()) => this.#dueAt(write, now) <= now
     const sender = new QueueSender(head, { ...this.#parts, isDue, stopped: this.#stopped.signal })
     this.#running.set(head.queue, { sender, ended: this.#runQueue(head.queue, sender) })
   }

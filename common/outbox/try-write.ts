@@ -1,5 +1,6 @@
 import { HttpError, TimeoutError } from '../errors.js'
 import { checkValue, oneOf } from '../options.js'
+import { clock } from '../platform/clock.js'
 import type { EndedWrite } from '../protocol.js'
 import { unlessAborted } from '../waiting.js'
 import type { DeliverySettings } from './options.js'
@@ -40,7 +41,10 @@ export async function tryWrite(
 ): Promise<Tried> {
   const { signal } = controller
   const limitMs = Math.min(Math.round(timeoutMs + write.bodyBytes / SLOWEST_BYTES_PER_MS), MAX_TIMER_MS)
-  const timer = setTimeout(() => controller.abort(new TimeoutError('call', limitMs, write.url)), limitMs)
+  const timer = clock.setTimeout(
+    () => controller.abort(new TimeoutError('call', limitMs, write.url)),
+    limitMs,
+  )
   const wasOnline = navigator.onLine
   let sent: Request | undefined
   const onSend = (request: Request) => {
@@ -57,7 +61,7 @@ export async function tryWrite(
     const reason = describeFailure(write, signal.aborted ? signal.reason : error)
     return { verdict: 'retry', reason, mayHaveArrived: wasOnline || navigator.onLine, sent }
   } finally {
-    clearTimeout(timer)
+    clock.clear(timer)
   }
 }
 

@@ -1,5 +1,6 @@
 import { Database } from '../database.js'
 import { nameOf, userName } from '../names.js'
+import { clock } from '../platform/clock.js'
 import { inSharedRuns, markHandled } from '../waiting.js'
 import { newUserRecord, withEvent, type UserEvent, type UserRecord } from './record.js'
 
@@ -102,7 +103,7 @@ export class UserStore {
 
 /** All that is known of it is that its request may still be under way. */
 function lostMoment(): UserEvent[] {
-  const request = { id: crypto.randomUUID(), begunAt: Date.now(), isSeen: false }
+  const request = { id: crypto.randomUUID(), begunAt: clock.now(), isSeen: false }
   return [{ type: 'answered' }, { type: 'begun', request }]
 }
 

@@ -1,4 +1,5 @@
 import type { ReadChunk } from '../../common/chunks.js'
+import { clock } from '../../common/platform/clock.js'
 import type { Bytes } from '../../common/protocol.js'
 import { isEventStream, watchBody } from '../../common/watch-body.js'
 import { cacheInfo } from '../cache-info.js'
@@ -17,12 +18,12 @@ export function holdSlot(response: Response, signal: AbortSignal, release: () =>
   let timer: number | undefined
   let hasEnded = false
   const startUnreadTimer = () => {
-    if (!hasEnded) timer = setTimeout(release, UNREAD_TIMEOUT_MS)
+    if (!hasEnded) timer = clock.setTimeout(release, UNREAD_TIMEOUT_MS)
   }
   const watched = watchBody(response, signal, {
     end() {
       hasEnded = true
-      clearTimeout(timer)
+      clock.clear(timer)
       release()
     },
   })
@@ -35,7 +36,7 @@ export function holdSlot(response: Response, signal: AbortSignal, release: () =>
   )
   const bufferedBody = watched.body!.pipeThrough(readAhead)
   function read(readChunk: ReadChunk) {
-    clearTimeout(timer)
+    clock.clear(timer)
     return readChunk().finally(startUnreadTimer)
   }
   return watchBody(response, signal, { read }, bufferedBody)

@@ -1,4 +1,5 @@
 import type { FreshetEvents } from '../../common/events.js'
+import { clock } from '../../common/platform/clock.js'
 
 type Failure = FreshetEvents['workerFailed']
 
@@ -18,7 +19,7 @@ export class FailureLog {
     if (this.#reported.has(reason)) return
     this.#reported.add(reason)
     console.error(`Freshet: ${reason}`)
-    this.#onChange({ type: 'workerFailed', url, time: Date.now(), reason })
+    this.#onChange({ type: 'workerFailed', url, time: clock.now(), reason })
   }
 
   /** For when a new worker has installed, which makes the earlier failures history. */

@@ -4,6 +4,7 @@ import { NetworkError } from '../../common/errors.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
 import { aDuration, aListOf, anAmount, aString } from '../../common/options.js'
+import { clock } from '../../common/platform/clock.js'
 import { copyOf } from '../../common/rebuild.js'
 import { retryAfterMs } from '../../common/retry-after.js'
 import { unlessAborted } from '../../common/waiting.js'
@@ -64,7 +65,7 @@ export function retry(options: RetryOptions = {}): Interceptor {
       try {
         const response = await next(copyOf(request))
         const { status, headers } = response
-        const askedMs = retryAfterMs(headers, Date.now())
+        const askedMs = retryAfterMs(headers, clock.now())
         const isFirst408 = status === 408 && !had408
         const asksForRetry = (status === 429 || status === 503) && askedMs !== undefined
         if (!isFirst408 && !asksForRetry) return response
@@ -82,8 +83,8 @@ export function retry(options: RetryOptions = {}): Interceptor {
 
 function sleepUnlessAborted(ms: number, signal: AbortSignal): Promise<unknown> {
   let timer: number
-  const elapsed = new Promise(resolve => {
-    timer = setTimeout(resolve, ms)
+  const elapsed = new Promise<void>(resolve => {
+    timer = clock.setTimeout(resolve, ms)
   })
-  return unlessAborted(elapsed, signal).finally(() => clearTimeout(timer))
+  return unlessAborted(elapsed, signal).finally(() => clock.clear(timer))
 }

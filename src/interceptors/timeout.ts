@@ -3,6 +3,7 @@ import { isWrite, namesEventStream } from '../../common/http.js'
 import type { Interceptor } from '../../common/interceptor.js'
 import { isOneShot } from '../../common/one-shot.js'
 import { aLimit, checkOptions } from '../../common/options.js'
+import { clock } from '../../common/platform/clock.js'
 import { isA } from '../../common/realms.js'
 import { bodyBlob, bodySource, rebuild } from '../../common/rebuild.js'
 import { whenEnded } from '../../common/waiting.js'
@@ -73,7 +74,7 @@ function readTimeout(limitMs: number): Interceptor {
         limitMs + (await Promise.race([extraMs, whenEnded(reading).then(() => 0)])),
         abort,
       )
-      return reading.finally(() => clearTimeout(timer))
+      return reading.finally(() => clock.clear(timer))
     }
     // Many servers hold an event stream's headers back until its first event.
     const wantsEvents = namesEventStream(request.headers.get('accept'))
@@ -103,5 +104,5 @@ function estimateFormBytes(form: FormData): number {
 
 /** Timers keep their delay in 32 bits, and fire at once when it overflows. So a longer one is not started. */
 function startTimer(ms: number, action: () => void): number | undefined {
-  return ms < 2 ** 31 ? setTimeout(action, ms) : undefined
+  return ms < 2 ** 31 ? clock.setTimeout(action, ms) : undefined
 }

@@ -1,6 +1,7 @@
 import { wrap } from 'comlink'
 import type { DownloadsApi } from '../../common/downloads.js'
 import { NetworkError } from '../../common/errors.js'
+import { clock } from '../../common/platform/clock.js'
 import { ACKNOWLEDGE, type WorkerApi, type WorkerMessage } from '../../common/protocol.js'
 import { unlessAborted } from '../../common/waiting.js'
 
@@ -23,7 +24,7 @@ export class Connection {
   readonly #worker: ServiceWorker
   readonly #closed = new AbortController()
   #openCalls = 0
-  #leasedAt = performance.now()
+  #leasedAt = clock.uptime()
   #renewTimer = 0
 
   constructor(worker: ServiceWorker, onNotice: (notice: string) => void) {
@@ -52,7 +53,7 @@ export class Connection {
 
   close(): void {
     void this.api.close()
-    this.closedAt = performance.now()
+    this.closedAt = clock.uptime()
     this.#closed.abort(new NetworkError('The service worker stopped'))
   }
 
@@ -69,11 +70,11 @@ export class Connection {
   /** Keeps the worker alive until the returned function is called, once. */
   keepAlive(): () => void {
     if (this.#openCalls === 0) {
-      clearTimeout(this.#renewTimer)
-      this.#renewTimer = setTimeout(this.#renew, LEASE_AFTER_MS)
+      clock.clear(this.#renewTimer)
+      this.#renewTimer = clock.setTimeout(this.#renew, LEASE_AFTER_MS)
     }
     this.#openCalls++
-    if (performance.now() - this.#leasedAt > LEASE_EVERY_MS) this.#lease()
+    if (clock.uptime() - this.#leasedAt > LEASE_EVERY_MS) this.#lease()
     return () => {
       this.#openCalls--
     }
@@ -94,14 +95,14 @@ export class Connection {
    * stopping for. So the port, which wakes nothing, is asked first whether the worker is still there.
    */
   #lease(): void {
-    this.#leasedAt = performance.now()
+    this.#leasedAt = clock.uptime()
     void this.api.hello().then(() => this.#post({ freshet: 'lease', link: this.#id }))
   }
 
   readonly #renew = (): void => {
     if (this.#openCalls === 0 || !this.isAlive) return
     this.#lease()
-    this.#renewTimer = setTimeout(this.#renew, LEASE_EVERY_MS)
+    this.#renewTimer = clock.setTimeout(this.#renew, LEASE_EVERY_MS)
   }
 
   #post(message: WorkerMessage, transfer: Transferable[] = []): void {

@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { REPORT_VISITS, SWITCHED_OFF } from '../../common/protocol.js'
 import type { WorkerWatch } from '../failures/worker-watch.js'
 import { Connection, type Api } from './connection.js'
@@ -82,7 +83,7 @@ export class Link {
 
   /** The time, made to rise strictly, so that the worker can tell which of two actions came first. */
   now(): number {
-    const now = Date.now()
+    const now = clock.now()
     const isSameMillisecond = now === Math.floor(this.#lastTime)
     this.#lastTime = isSameMillisecond ? this.#lastTime + 0.001 : now
     return this.#lastTime
@@ -145,14 +146,14 @@ export class Link {
 
   #startConnecting(): Promise<Connection | undefined> {
     return new Promise(resolve => {
-      const retryTimer = setInterval(() => this.#tryToConnect(), CONNECT_RETRY_MS)
-      const deadline = setTimeout(() => {
+      const retryTimer = clock.setInterval(() => this.#tryToConnect(), CONNECT_RETRY_MS)
+      const deadline = clock.setTimeout(() => {
         this.downReason = this.#explainTimeout()
         this.#finishConnecting?.()
       }, this.timeoutMs)
       this.#finishConnecting = connection => {
-        clearInterval(retryTimer)
-        clearTimeout(deadline)
+        clock.clear(retryTimer)
+        clock.clear(deadline)
         this.#connecting = undefined
         resolve(connection)
       }
@@ -170,7 +171,7 @@ export class Link {
   #hasJustStoppedForUpdate(): boolean {
     if (!this.#registration?.waiting) return false
     const closedAt = this.#current?.closedAt ?? 0
-    return performance.now() - closedAt < CONNECT_RETRY_MS
+    return clock.uptime() - closedAt < CONNECT_RETRY_MS
   }
 
   #tryToConnect(): void {

@@ -1,5 +1,6 @@
 import { isChromium } from '../../common/engine.js'
 import { NUDGE } from '../../common/names.js'
+import { clock } from '../../common/platform/clock.js'
 import type { Connection } from './connection.js'
 
 const NUDGE_EVERY_MS = 1000
@@ -17,7 +18,7 @@ export async function nudgeUntil(
 ): Promise<void> {
   let frame: HTMLIFrameElement | undefined
   let nudges = 0
-  const timer = setInterval(() => {
+  const timer = clock.setInterval(() => {
     const isStuck = isChromium() && !!registration.waiting && !oldWorker?.isAlive
     if (!isStuck || nudges === MAX_NUDGES) return
     nudges++
@@ -28,6 +29,6 @@ export async function nudgeUntil(
     document.documentElement.append(frame)
   }, NUDGE_EVERY_MS)
   await change
-  clearInterval(timer)
+  clock.clear(timer)
   frame?.remove()
 }

@@ -1,4 +1,4 @@
-import { precedes } from '../../common/clock.js'
+import { clock, precedes } from '../../common/platform/clock.js'
 import { digest } from '../../common/digest.js'
 import type { CredentialsNote } from '../../common/outbox/database.js'
 import type { OutboxStore } from '../../common/outbox/store.js'
@@ -13,7 +13,7 @@ const OTHER_TOKEN = "this tab may hold another user's token, and sends nothing u
 /** The user of a page's outbox: the one of the user record, with the cookie that the page sees. */
 export class CurrentUser {
   /** Without a named partition, a page load or a new cookie is all that shows a sign-in. */
-  mayHaveSignedInAt = Date.now()
+  mayHaveSignedInAt = clock.now()
   readonly #store: OutboxStore
   readonly #partition: Partition
   #note: CredentialsNote

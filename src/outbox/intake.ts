@@ -1,4 +1,5 @@
 import type { OutboxStore } from '../../common/outbox/store.js'
+import { clock } from '../../common/platform/clock.js'
 import { markHandled, whenEnded } from '../../common/waiting.js'
 import type { ClientParts } from '../client.js'
 import type { CurrentUser } from './current-user.js'
@@ -26,7 +27,7 @@ export class Intake {
 
   add(input: RequestInfo | URL, init: SendInit): ReturnType<Outbox['send']> {
     const { client, settings, store, currentUser, listeners } = this.#parts
-    const madeAt = Date.now()
+    const madeAt = clock.now()
     const reading = Promise.all([newWrite(input, init, client, settings), currentUser.read()])
     markHandled(reading)
     const stored = this.settled.then(async () => {

@@ -1,6 +1,7 @@
 import { aFunction, checkValue, oneOf } from '../../common/options.js'
 import type { OutboxMessage } from '../../common/outbox/messages.js'
 import { responseOf } from '../../common/outbox/reply.js'
+import { clock } from '../../common/platform/clock.js'
 import { markHandled, whenEnded } from '../../common/waiting.js'
 import type { Outbox, OutboxEvents } from './outbox.js'
 
@@ -81,7 +82,7 @@ export class Listeners {
       return
     }
     this.#changes = 'told'
-    setTimeout(() => {
+    clock.setTimeout(() => {
       const isUntold = this.#changes === 'untold'
       this.#changes = 'quiet'
       if (isUntold) this.#tellOfChange()

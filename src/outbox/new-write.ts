@@ -3,6 +3,7 @@ import { isWrite } from '../../common/http.js'
 import { isOneShot } from '../../common/one-shot.js'
 import * as rules from '../../common/options.js'
 import type { NewWrite, StoredBody } from '../../common/outbox/stored-write.js'
+import { clock } from '../../common/platform/clock.js'
 import { isA } from '../../common/realms.js'
 import { multipartBody } from '../bodies/multipart.js'
 import { spelledAs } from '../calls/call-init.js'
@@ -47,7 +48,7 @@ export async function newWrite(
     state: 'waiting',
     attempts: 0,
     reason: 'it has yet to be tried',
-    createdAt: Date.now(),
+    createdAt: clock.now(),
     metadata: structuredClone(metadata),
     init: { headers, credentials, mode, referrerPolicy },
     needsJudge: settings.needsJudge,

@@ -9,6 +9,7 @@ import { endOf, listingOf, type StoredWrite } from '../../common/outbox/stored-w
 import type { OutboxWrite } from '../../common/outbox/types.js'
 import { aString, checkValue } from '../../common/options.js'
 import { reviewed, type OutboxUser } from '../../common/outbox/user.js'
+import { clock } from '../../common/platform/clock.js'
 import { inSharedRuns } from '../../common/waiting.js'
 import type { Client } from '../client.js'
 import { BackgroundSync } from './background-sync.js'
@@ -109,7 +110,7 @@ export function pageOutbox(
     followed = user
     turns.keepOnly(user)
     const isNewUser = before?.owner !== user.owner
-    if (before && isNewUser) currentUser.mayHaveSignedInAt = Date.now()
+    if (before && isNewUser) currentUser.mayHaveSignedInAt = clock.now()
     const isNamedAnew =
       isNewUser || before.hold !== user.hold || before.record.confirmedAt !== user.record.confirmedAt
     if (isNamedAnew || before.record.answerTurn !== user.record.answerTurn) await reviewFor(user)
@@ -180,8 +181,8 @@ export function pageOutbox(
       const sent = await intake.add(input, init)
       backgroundSync.hasWaitingWrites = true
       announce({ type: 'change' })
-      if (performance.now() - hastenedAt > HASTEN_EVERY_MS) {
-        hastenedAt = performance.now()
+      if (clock.uptime() - hastenedAt > HASTEN_EVERY_MS) {
+        hastenedAt = clock.uptime()
         void tryNow(hastenedIfUnanswered)
       }
       return sent
@@ -194,7 +195,7 @@ export function pageOutbox(
     },
     async retry(id) {
       checkValue('outbox.retry: id', id, aString)
-      const madeAt = Date.now()
+      const madeAt = clock.now()
       const user = await currentUser.readSteady()
       const write = await findOwn(id, user)
       const changed =
@@ -218,5 +219,5 @@ export function pageOutbox(
 
 function hastenedIfUnanswered(write: StoredWrite): StoredWrite | undefined {
   const hadNoAnswer = write.state === 'waiting' && write.status === undefined
-  if (hadNoAnswer && Date.now() - write.triedAt > HASTEN_EVERY_MS) return hastened(write)
+  if (hadNoAnswer && clock.now() - write.triedAt > HASTEN_EVERY_MS) return hastened(write)
 }

@@ -4,6 +4,7 @@ import type { SenderParts } from '../../common/outbox/queue-sender.js'
 import { timerMsUntil } from '../../common/outbox/schedule.js'
 import { Sender } from '../../common/outbox/sender.js'
 import type { OutboxUser } from '../../common/outbox/user.js'
+import { clock } from '../../common/platform/clock.js'
 import { inSharedRuns, markHandled } from '../../common/waiting.js'
 import type { CurrentUser } from './current-user.js'
 
@@ -56,7 +57,7 @@ export class Turns {
   }
 
   async #takeAndPlanNext(): Promise<void> {
-    clearTimeout(this.#timer)
+    clock.clear(this.#timer)
     if (this.#isPaused) return
     let dueAt: number | undefined
     try {
@@ -89,9 +90,9 @@ export class Turns {
   #planNext(dueAt: number | undefined): void {
     const { settings, onEnd } = this.#parts
     this.#setbacks = dueAt === undefined ? this.#setbacks + 1 : 0
-    const nextAt = dueAt ?? Date.now() + jitteredBackoffMs(this.#setbacks, settings)
+    const nextAt = dueAt ?? clock.now() + jitteredBackoffMs(this.#setbacks, settings)
     onEnd(nextAt < Infinity)
     if (nextAt === Infinity) return
-    this.#timer = setTimeout(() => markHandled(this.take()), timerMsUntil(nextAt))
+    this.#timer = clock.setTimeout(() => markHandled(this.take()), timerMsUntil(nextAt))
   }
 }

@@ -1,4 +1,5 @@
 import { isWrite, withoutFragment } from '../../common/http.js'
+import { clock } from '../../common/platform/clock.js'
 import type { PostedCall } from '../../common/protocol.js'
 import { redact } from '../../common/redact.js'
 import type { Subscriptions } from '../subscriptions.js'
@@ -10,14 +11,14 @@ export function withCallEvents(
   reason: string,
   send: () => Promise<Response>,
 ): Promise<Response> {
-  const startedAt = performance.now()
+  const startedAt = clock.uptime()
   const { method } = init
   const commonFields = () => ({
     callId,
     attempt,
     url: withoutFragment(url),
     method,
-    time: Date.now(),
+    time: clock.now(),
     reason,
   })
 
@@ -30,7 +31,7 @@ export function withCallEvents(
       stale: false,
       shared: false,
       responseHeaders: redact(headers),
-      durationMs: performance.now() - startedAt,
+      durationMs: clock.uptime() - startedAt,
     })
   }
 
@@ -40,7 +41,7 @@ export function withCallEvents(
       ...commonFields(),
       reason: String(error),
       aborted: !(error instanceof TypeError),
-      durationMs: performance.now() - startedAt,
+      durationMs: clock.uptime() - startedAt,
     })
   }
 

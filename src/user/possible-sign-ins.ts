@@ -1,4 +1,4 @@
-import { precedes } from '../../common/clock.js'
+import { clock, precedes } from '../../common/platform/clock.js'
 import { isWrite } from '../../common/http.js'
 import type { StoredWrite } from '../../common/outbox/stored-write.js'
 import { ASSUMED_OPEN_MS, sharesCookies } from '../../common/user/session.js'
@@ -33,7 +33,7 @@ export class PossibleSignIns {
   }
 
   noteLoad(): void {
-    const signIn = { origin: location.origin, begunAt: Date.now() - performance.now() }
+    const signIn = { origin: location.origin, begunAt: clock.now() - clock.uptime() }
     this.#announce(signIn, REACT_MS, Promise.resolve())
     this.#noteEnd(signIn)
   }
@@ -41,7 +41,7 @@ export class PossibleSignIns {
   noteRequest({ method, url }: Pick<Request, 'method' | 'url'>, ended: Promise<unknown>): void {
     if (isWrite(method)) return this.#noteWrite(url, ended)
     for (const { endedAt, ...signIn } of this.#ended.values()) {
-      const isRecent = performance.now() - endedAt < REACT_MS
+      const isRecent = clock.uptime() - endedAt < REACT_MS
       if (isRecent) this.#announce(signIn, ASK_MS, ended)
       else this.#ended.delete(signIn.origin)
     }
@@ -49,7 +49,7 @@ export class PossibleSignIns {
 
   /** Whether one that came after the write may be under way. An app that is never quiet does not hold it for ever. */
   mustHold({ url, createdAt }: Pick<StoredWrite, 'url' | 'createdAt'>): boolean {
-    const now = performance.now()
+    const now = clock.uptime()
     const holds = (signIn: UnderWay) =>
       now < Math.min(signIn.until, signIn.since + ASSUMED_OPEN_MS) &&
       this.#awaitsName(signIn) &&
@@ -60,14 +60,14 @@ export class PossibleSignIns {
 
   #noteWrite(url: string, ended: Promise<unknown>): void {
     if (!url.startsWith('http') || !globalThis.navigator?.onLine) return
-    const signIn = { origin: new URL(url).origin, begunAt: Date.now() }
+    const signIn = { origin: new URL(url).origin, begunAt: clock.now() }
     this.#announce(signIn, ASSUMED_OPEN_MS, ended)
     const noteEnd = () => this.#noteEnd(signIn)
     ended.then(noteEnd, noteEnd)
   }
 
   #noteEnd(signIn: SignIn): void {
-    this.#ended.set(signIn.origin, { ...signIn, endedAt: performance.now() })
+    this.#ended.set(signIn.origin, { ...signIn, endedAt: clock.uptime() })
   }
 
   #announce(signIn: SignIn, limitMs: number, ended: Promise<unknown>): void {
@@ -87,7 +87,7 @@ export class PossibleSignIns {
   }
 
   #hear({ id, remainingMs, ...signIn }: SignInNews): void {
-    const now = performance.now()
+    const now = clock.uptime()
     let since = now
     for (const [otherId, other] of this.#underWay) {
       if (other.until <= now || !this.#awaitsName(other)) this.#underWay.delete(otherId)

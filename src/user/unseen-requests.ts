@@ -1,5 +1,6 @@
 import { isWebKit } from '../../common/engine.js'
 import { isWrite, withoutFragment } from '../../common/http.js'
+import { clock } from '../../common/platform/clock.js'
 import type { WorkerMessage } from '../../common/protocol.js'
 import type { UserRecord } from '../../common/user/record.js'
 import { ASSUMED_OPEN_MS, carriesCookies, CLOCK_ERROR_MS } from '../../common/user/session.js'
@@ -51,7 +52,7 @@ export class UnseenRequests {
     const container = getContainer()
     if (container?.controller) this.#controlledAt = 0
     container?.addEventListener('controllerchange', () => {
-      this.#controlledAt = Math.min(this.#controlledAt, performance.now())
+      this.#controlledAt = Math.min(this.#controlledAt, clock.uptime())
     })
     this.#observer = new PerformanceObserver(list => this.#look(list.getEntries()))
     this.#observer.observe({ type: 'resource' })
@@ -65,13 +66,13 @@ export class UnseenRequests {
 
   async sendOwn(request: Request, send: () => Promise<Response>): Promise<Response> {
     ownRequests.add(request)
-    const span = { url: withoutFragment(request.url), startedAt: performance.now(), endedAt: Infinity }
+    const span = { url: withoutFragment(request.url), startedAt: clock.uptime(), endedAt: Infinity }
     for (const other of this.#own) {
       if (span.startedAt - other.endedAt > ASSUMED_OPEN_MS) this.#own.delete(other)
     }
     this.#own.add(span)
     return send().finally(() => {
-      span.endedAt = performance.now()
+      span.endedAt = clock.uptime()
     })
   }
 
@@ -120,7 +121,7 @@ export class UnseenRequests {
       // WebKit gives no status, and no entry for a request that has failed.
       const isUnseen = startTime < this.#controlledAt && responseStatus !== 0
       if (isUnseen || responseStatus === 401) this.#noteAnswer(url)
-      const offset = Date.now() - performance.now()
+      const offset = clock.now() - clock.uptime()
       this.#unreported.add({ url, startedAt: startTime + offset, endedAt: responseEnd + offset })
     }
     this.#report()
@@ -146,7 +147,7 @@ export class UnseenRequests {
   }
 
   #hear({ open }: UserRecord): void {
-    const now = performance.now()
+    const now = clock.uptime()
     for (const { id, url, begunAt } of open) {
       if (url) this.#writes.set(id, { url, begunAt, endedAt: Infinity, ...this.#writes.get(id), openAt: now })
     }
@@ -164,7 +165,7 @@ export class UnseenRequests {
         write.endedAt = Math.min(write.endedAt, endedAt)
         getContainer()?.controller?.postMessage({ freshet: 'ended', url, endedAt } satisfies WorkerMessage)
       }
-      if (write || Math.abs(Date.now() - endedAt) > KEEP_MS) this.#unreported.delete(span)
+      if (write || Math.abs(clock.now() - endedAt) > KEEP_MS) this.#unreported.delete(span)
     }
   }
 }

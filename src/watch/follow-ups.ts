@@ -1,3 +1,5 @@
+import { clock } from '../../common/platform/clock.js'
+
 const FIRST_MS = 100
 const GROWTH = 4
 const LONGEST_MS = 8000
@@ -21,10 +23,10 @@ export class FollowUps {
 
   /** A read that is due sooner stays, or a stream of writes would put it off for ever. */
   schedule(): void {
-    const dueAt = performance.now() + this.#delayMs
+    const dueAt = clock.uptime() + this.#delayMs
     if (this.#timer && this.#timer.dueAt <= dueAt) return
     this.cancel()
-    const id = setTimeout(() => {
+    const id = clock.setTimeout(() => {
       this.#timer = undefined
       this.#delayMs = Math.min(this.#delayMs * GROWTH, LONGEST_MS)
       this.#read()
@@ -33,7 +35,7 @@ export class FollowUps {
   }
 
   cancel(): void {
-    clearTimeout(this.#timer?.id)
+    clock.clear(this.#timer?.id)
     this.#timer = undefined
   }
 }

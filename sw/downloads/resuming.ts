@@ -1,4 +1,5 @@
 import type { HeaderList } from '../../common/http.js'
+import { clock } from '../../common/platform/clock.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import {
   bytesIn,
@@ -33,7 +34,7 @@ export interface Resumption {
 export function versionOf(head: ResponseHead, requestUrl: string, token: string | undefined): FileVersion {
   const { statusText, type, finalUrl } = head
   const headers = new Headers(head.headers)
-  const receivedAt = Date.now()
+  const receivedAt = clock.now()
   const isCoded = hasContentCoding(headers)
   return {
     head: { status: 200, statusText, type, finalUrl, headers: headersToStore(headers) },

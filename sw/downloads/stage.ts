@@ -1,6 +1,7 @@
 import { isChromium } from '../../common/engine.js'
 import { NetworkError } from '../../common/errors.js'
 import type { HeaderList } from '../../common/http.js'
+import { clock } from '../../common/platform/clock.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { markHandled, whenEnded } from '../../common/waiting.js'
 import { isUnreachable } from '../network/refusal.js'
@@ -137,7 +138,7 @@ export class DownloadsStage implements StageAheadOfRoutes {
     if (!isSameUser) return
     trace.start()
     trace.report('cacheHit', reason)
-    const ageSeconds = Math.max(Date.now() - receivedAt, 0) / 1000
+    const ageSeconds = Math.max(clock.now() - receivedAt, 0) / 1000
     const freshness = { ageSeconds, lifetimeSeconds: Infinity, basis: reason }
     const head = range ? headOfRange(whole, { range, size }) : whole
     return answerWith(call, head, body, { source: 'cache', reason, freshness })

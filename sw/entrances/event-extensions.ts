@@ -1,4 +1,5 @@
 import { isWebKit } from '../../common/engine.js'
+import { clock } from '../../common/platform/clock.js'
 import { sleep, whenEnded, within } from '../../common/waiting.js'
 
 /** Chromium kills a worker whose event lasts five minutes, along with every body that it is streaming. */
@@ -12,7 +13,7 @@ export class EventExtensions {
   /** Makes the `waitUntil` of an event that has just come. */
   for(event: FetchEvent): (work: Promise<unknown>) => void {
     // Otherwise a page that makes one request after another would hold up the update for ever.
-    const mayLinger = isWebKit() && performance.now() > this.#deliveringUntil
+    const mayLinger = isWebKit() && clock.uptime() > this.#deliveringUntil
     return work => {
       const ended = mayLinger ? whenEnded(work).then(() => this.#linger()) : whenEnded(work)
       try {
@@ -26,7 +27,7 @@ export class EventExtensions {
   /** WebKit ends a worker for its successor as its last event ends, and a response that is on its way then fails. */
   async #linger(): Promise<void> {
     if (!self.registration.waiting) return
-    this.#deliveringUntil = performance.now() + DELIVERY_MS
+    this.#deliveringUntil = clock.uptime() + DELIVERY_MS
     await sleep(DELIVERY_MS)
   }
 }

@@ -1,5 +1,6 @@
 import { isWrite, namesEventStream } from '../../common/http.js'
 import { NUDGE } from '../../common/names.js'
+import { clock } from '../../common/platform/clock.js'
 import { sleep, whenEnded, within } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
 import type { Exclusive } from '../lifecycle/exclusive.js'
@@ -151,7 +152,7 @@ export class FetchEvents {
     this.#callCount++
     const callId = `${this.#idPrefix}-${this.#callCount}`
     const trace = new Trace(emitter, { callId, attempt: 1, entrance: 'fetch' }, routed)
-    const madeAt = Date.now()
+    const madeAt = clock.now()
     return {
       ...routed,
       trace,

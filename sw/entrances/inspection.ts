@@ -1,4 +1,5 @@
 import type { CacheEntry } from '../../common/inspection.js'
+import { clock } from '../../common/platform/clock.js'
 import type { WorkerApi } from '../../common/protocol.js'
 import { redact } from '../../common/redact.js'
 import { makePlan } from '../pipeline/make-plan.js'
@@ -33,7 +34,7 @@ export function inspection(
       factsOf(record),
       router.routes.find(({ name }) => name === route),
     )
-    const { ageSeconds, lifetimeSeconds } = assess(kept.route?.strategy ?? {}, kept.facts, Date.now())
+    const { ageSeconds, lifetimeSeconds } = assess(kept.route?.strategy ?? {}, kept.facts, clock.now())
     const groups = [...new Set(grouping.ofRecord(record).map(({ group }) => group))]
     return {
       id,

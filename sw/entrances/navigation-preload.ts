@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { isPreloadReliable, preloadOf } from '../network/preload.js'
 import type { Strategy } from '../policy/strategy.js'
 import type { Router } from '../routing/router.js'
@@ -58,7 +59,7 @@ export class NavigationPreload {
 
   /** Preloading is all or nothing for a scope, and wastes a request wherever the cache answers. */
   async adaptTo(strategy: Strategy | undefined): Promise<void> {
-    const isWorthwhile = !!strategy?.network && Date.now() >= this.#pausedUntil
+    const isWorthwhile = !!strategy?.network && clock.now() >= this.#pausedUntil
     if (!this.#borrowers) await this.#set(this.#mode === 'auto' ? isWorthwhile : this.#mode)
   }
 
@@ -76,7 +77,7 @@ export class NavigationPreload {
   /** For a while after a change of user, a preloaded page could not be stored. */
   async pause(): Promise<void> {
     if (this.#mode !== 'auto') return
-    this.#pausedUntil = Date.now() + MAX_PRELOAD_LEAD_MS
+    this.#pausedUntil = clock.now() + MAX_PRELOAD_LEAD_MS
     await this.adaptTo(undefined)
   }
 }

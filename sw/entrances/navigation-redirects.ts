@@ -1,3 +1,5 @@
+import { clock } from '../../common/platform/clock.js'
+
 type OnTarget = (url: string) => Promise<unknown>
 
 const KEEP_MS = 10_000
@@ -10,7 +12,7 @@ export class NavigationRedirects {
   expectTarget({ resultingClientId }: FetchEvent, onTarget: OnTarget): void {
     if (!resultingClientId) return
     this.#expected.set(resultingClientId, onTarget)
-    setTimeout(() => this.#expected.delete(resultingClientId), KEEP_MS)
+    clock.setTimeout(() => this.#expected.delete(resultingClientId), KEEP_MS)
   }
 
   noteTarget(event: FetchEvent, url: string): void {

@@ -1,4 +1,5 @@
 import { isChromium } from '../../common/engine.js'
+import { clock } from '../../common/platform/clock.js'
 import type { Repeat } from '../pipeline/call.js'
 import type { NavigationPreload } from './navigation-preload.js'
 
@@ -43,7 +44,7 @@ export class NavigationRepeats {
     const arrived = new Promise<void>(arrive => {
       const expected = { isLeftToBrowser, arrive }
       this.#expected.set(url, expected)
-      setTimeout(() => {
+      clock.setTimeout(() => {
         if (this.#expected.get(url) === expected) this.#expected.delete(url)
         arrive()
       }, KEEP_MS)

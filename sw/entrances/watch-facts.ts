@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import type { ResponseHead, WorkerApi } from '../../common/protocol.js'
 import { isNamed } from '../../common/user/record.js'
 import { isPublic } from '../pipeline/personal-answers.js'
@@ -8,7 +9,7 @@ import { factsOfHead } from '../store/record.js'
 /** Tells a page's watcher which changes concern it. */
 export function watchFacts(services: Services): WorkerApi['watchFacts'] {
   const { router, grouping, writes, users } = services
-  const isOneUsers = (url: string, head: ResponseHead) => mayBeOneUsers(factsOfHead(url, head, Date.now()))
+  const isOneUsers = (url: string, head: ResponseHead) => mayBeOneUsers(factsOfHead(url, head, clock.now()))
 
   return async (url, requestHeaders, response) => {
     // This also waits for the writes that were pending when the worker last stopped.

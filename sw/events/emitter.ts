@@ -1,5 +1,6 @@
 import { eventTypes, type EventType, type FreshetEvent } from '../../common/events.js'
 import { listenerLock, nameOf } from '../../common/names.js'
+import { clock } from '../../common/platform/clock.js'
 import { sleep } from '../../common/waiting.js'
 
 /** One message for each event would cost about a quarter of a burst's time. */
@@ -37,7 +38,7 @@ export class Emitter {
   /** `details` is called only if someone listens, and only when the batch goes. */
   emit(type: EventType, details: () => object, time?: number): void {
     if (!this.wants(type)) return
-    this.#batch.push({ type, time: time ?? Date.now(), details })
+    this.#batch.push({ type, time: time ?? clock.now(), details })
     if (this.#batch.length >= MAX_BATCH) this.#send()
     this.#sending ??= this.#sendSoon()
   }
@@ -63,7 +64,7 @@ export class Emitter {
 
   async #sendSoon(): Promise<void> {
     await sleep(BATCH_MS)
-    if (performance.now() - this.#checkedAt >= RECHECK_MS) await this.#checkWhoListens()
+    if (clock.uptime() - this.#checkedAt >= RECHECK_MS) await this.#checkWhoListens()
     this.#sending = undefined
     this.#send()
   }
@@ -79,7 +80,7 @@ export class Emitter {
   }
 
   async #checkWhoListens(): Promise<void> {
-    this.#checkedAt = performance.now()
+    this.#checkedAt = clock.uptime()
     // A page that has just announced itself may not have been granted its lock yet.
     const announced = this.#announced
     this.#announced = new Set()

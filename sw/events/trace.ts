@@ -1,4 +1,5 @@
 import type { CallEndEvent, EventType, NetworkTiming } from '../../common/events.js'
+import { clock } from '../../common/platform/clock.js'
 import { redact } from '../../common/redact.js'
 import type { Routed } from '../routing/router.js'
 import type { Emitter } from './emitter.js'
@@ -20,7 +21,7 @@ export type Outcome = Pick<
 
 /** The events of one call. */
 export class Trace {
-  readonly startedAt = performance.now()
+  readonly startedAt = clock.uptime()
   /** Set when the route's strategy takes the call. */
   strategy: string | undefined
   readonly #emitter: Emitter
@@ -64,7 +65,7 @@ export class Trace {
     const { request, route } = this.#routed
     const reason = route ? `matches ${route.name}` : 'no route matches'
     const details = () => ({ entrance: this.#identity.entrance, requestHeaders: redact(request.headers) })
-    this.#emit('callStart', reason, details, Date.now() - this.#elapsedMs())
+    this.#emit('callStart', reason, details, clock.now() - this.#elapsedMs())
   }
 
   /** Says what the cache did. A request that the call's answer no longer waits for has no say. */
@@ -113,7 +114,7 @@ export class Trace {
   }
 
   #elapsedMs(): number {
-    return performance.now() - this.startedAt
+    return clock.uptime() - this.startedAt
   }
 }
 

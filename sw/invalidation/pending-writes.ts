@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { coversAny, EVERYTHING } from '../../common/target.js'
 import type { PendingWrite, State } from '../store/state.js'
 
@@ -7,7 +8,7 @@ const ASSUMED_DURATION_MS = 30_000
 const MAX_PENDING = 1024
 
 function isStillPending({ raisedAt, proxied }: PendingWrite): boolean {
-  return !!proxied || Math.abs(Date.now() - raisedAt) < ASSUMED_DURATION_MS
+  return !!proxied || Math.abs(clock.now() - raisedAt) < ASSUMED_DURATION_MS
 }
 
 /** The writes that the server may not have finished. What is read meanwhile is validated before it is reused. */
@@ -20,7 +21,7 @@ export class PendingWrites {
 
   /** Replaces the write of the same id, if there is one. */
   add(write: Omit<PendingWrite, 'raisedAt'>): void {
-    const raisedAt = Date.now()
+    const raisedAt = clock.now()
     this.#writes = this.#writes.filter(other => other.id !== write.id && isStillPending(other))
     if (this.#writes.length >= MAX_PENDING) {
       const proxied = this.#writes.filter(other => other.proxied)

@@ -1,4 +1,5 @@
 import { NetworkError } from '../../common/errors.js'
+import { clock } from '../../common/platform/clock.js'
 import type { EndedWrite, ResponseHead, WriteOutcome } from '../../common/protocol.js'
 import type { Target, UrlTarget } from '../../common/target.js'
 import { markHandled, whenEnded, within } from '../../common/waiting.js'
@@ -81,7 +82,7 @@ export class Writes {
     // A note costs a few milliseconds of the disk's time, which beacons to no route are spared.
     const note = route && this.#notes.add(request.method, url.href)
     this.#pending.add({ id: navigationId || describe(routed, ''), targets })
-    await whenEnded(this.#invalidate('writePending', targets, { ...routed, madeAt: Date.now() }))
+    await whenEnded(this.#invalidate('writePending', targets, { ...routed, madeAt: clock.now() }))
     await note?.erase()
   }
 
@@ -113,7 +114,7 @@ export class Writes {
   endOutboxWrites(writes: EndedWrite[]): Promise<unknown> {
     const end = ({ id, method, url, headers, response }: EndedWrite) => {
       // Only the current user's writes are sent.
-      const write = { ...this.#router.find(new Request(url, { method, headers })), madeAt: Date.now() }
+      const write = { ...this.#router.find(new Request(url, { method, headers })), madeAt: clock.now() }
       return response
         ? this.endClientWrite(id, write, response)
         : this.#invalidateAsPending('writePending', id, write)
@@ -128,7 +129,7 @@ export class Writes {
     const targets = this.#router.targetsOfWrite(write)
     await whenEnded(this.#store.ready())
     const wasInterrupted = this.#interrupted.delete(proxied)
-    if (wasInterrupted && performance.now() < REPEAT_WITHIN_MS) {
+    if (wasInterrupted && clock.uptime() < REPEAT_WITHIN_MS) {
       throw new NetworkError('The worker stopped while it was sending this write')
     }
     this.#pending.add({ id, targets, proxied })

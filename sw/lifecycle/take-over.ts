@@ -1,4 +1,5 @@
 import { nameOf } from '../../common/names.js'
+import { clock } from '../../common/platform/clock.js'
 import type { WorkerMessage } from '../../common/protocol.js'
 
 /** How long calls in flight may hold up an update. An endless stream would do so for ever. */
@@ -12,19 +13,19 @@ export const openTakeOverChannel = (): BroadcastChannel =>
 /** Has this worker replace the active one, once that one's calls in flight have ended. */
 export function takeOver(): void {
   const channel = openTakeOverChannel()
-  let readyAt = Date.now()
-  const announcing = setInterval(() => {
-    if (self.registration.installing) readyAt = Date.now()
-    else channel.postMessage(Date.now() - readyAt >= HANDOVER_MS)
+  let readyAt = clock.now()
+  const announcing = clock.setInterval(() => {
+    if (self.registration.installing) readyAt = clock.now()
+    else channel.postMessage(clock.now() - readyAt >= HANDOVER_MS)
   }, ANNOUNCE_EVERY_MS)
   // Not at once: Chromium waits out the idle time of an old worker that a message has just woken.
-  const asking = setInterval(() => {
+  const asking = clock.setInterval(() => {
     const { active, installing } = self.registration
     if (!installing) active?.postMessage({ freshet: 'yield' } satisfies WorkerMessage)
   }, HANDOVER_MS)
   self.addEventListener('activate', () => {
-    clearInterval(announcing)
-    clearInterval(asking)
+    clock.clear(announcing)
+    clock.clear(asking)
     channel.close()
   })
   void self.skipWaiting()

@@ -10,6 +10,7 @@ import type { StoredWrite } from '../../common/outbox/stored-write.js'
 import { HeldBack, type Carrier } from '../../common/outbox/try-write.js'
 import { maySend, outboxUser, type OutboxUser } from '../../common/outbox/user.js'
 import { withFetchFields, fetchFieldsOf } from '../../common/fetch-fields.js'
+import { clock } from '../../common/platform/clock.js'
 import { sleep } from '../../common/waiting.js'
 import type { Services } from '../pipeline/services.js'
 import type { CookiePartition } from '../users/cookie-partition.js'
@@ -37,20 +38,20 @@ export class WorkerOutbox {
   /** Rejects if writes are left for which the browser should try again. */
   async sync(): Promise<void> {
     if (await this.#store.isEmpty()) return
-    const leaveAt = Date.now() + MAX_STAY_MS
+    const leaveAt = clock.now() + MAX_STAY_MS
     let isFirstTurn = true
     while (await this.#isAlone()) {
       const dueAt = await this.#takeTurn(isFirstTurn)
       if (dueAt === Infinity) return
-      if (Math.max(dueAt, Date.now()) > leaveAt) break
+      if (Math.max(dueAt, clock.now()) > leaveAt) break
       isFirstTurn = false
-      await sleep(dueAt - Date.now())
+      await sleep(dueAt - clock.now())
     }
     if (!(await this.#store.isEmpty())) throw new Error('Writes are still waiting in the outbox')
   }
 
   async #isAlone(): Promise<boolean> {
-    const signal = AbortSignal.timeout(PAGE_CLOSE_MS)
+    const signal = clock.timeoutSignal(PAGE_CLOSE_MS)
     try {
       return await navigator.locks.request(pageLock(this.#scope), { signal }, () => true)
     } catch {

@@ -1,5 +1,6 @@
 import { streamOnDemand } from '../../common/chunks.js'
 import { discardBody } from '../../common/discard.js'
+import { clock } from '../../common/platform/clock.js'
 import type { Bytes } from '../../common/protocol.js'
 import { MAX_SMALL_BYTES } from '../store/body.js'
 
@@ -27,8 +28,8 @@ const SEGMENT_CHUNKS = 1024
 export class BodyRecorder {
   /** Resolves when recording has finished: the body is complete, too large or broken. */
   readonly finished: Promise<void>
-  /** By `performance.now()`. */
-  lastChunkAt = performance.now()
+  /** By `clock.uptime()`. */
+  lastChunkAt = clock.uptime()
   readonly #options: RecorderOptions
   #markFinished!: () => void
   /** Kept while the body may be stored, and until it has had a reader. */
@@ -136,7 +137,7 @@ export class BodyRecorder {
       signal.throwIfAborted()
       if (!chunk) break
       if (!chunk.length) continue
-      this.lastChunkAt = performance.now()
+      this.lastChunkAt = clock.uptime()
       chunks.push(chunk)
       totalBytes += chunk.length
       segmentBytes += chunk.length

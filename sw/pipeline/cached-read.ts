@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { within } from '../../common/waiting.js'
 import { isUnreachable } from '../network/refusal.js'
@@ -138,7 +139,7 @@ export class CachedRead {
       reason: sharing?.hasJoined ? `${reason}; shared a request in flight` : reason,
       forwarded: whyForwarded(this.#plan),
       networkStatus: fetched.status,
-      freshness: entry && access && assess(access.strategy, entry.facts, Date.now()),
+      freshness: entry && access && assess(access.strategy, entry.facts, clock.now()),
       shared: sharing?.hasJoined,
       storing,
     }

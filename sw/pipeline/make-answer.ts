@@ -1,5 +1,6 @@
 import { isWebKit } from '../../common/engine.js'
 import { isWrite, type HeaderList } from '../../common/http.js'
+import { clock } from '../../common/platform/clock.js'
 import type { Bytes, ResponseHead } from '../../common/protocol.js'
 import { headOfRange, selectRange, type Cut } from '../policy/range.js'
 import type { ResponseFacts } from '../policy/strategy.js'
@@ -21,7 +22,7 @@ export function answerWith(
   explanation: Explanation,
 ): Answer {
   const { status, statusText, type, finalUrl } = head
-  const elapsedMs = performance.now() - call.trace.startedAt
+  const elapsedMs = clock.uptime() - call.trace.startedAt
   const headers = [...head.headers, ...explanationHeaders(explanation, elapsedMs)]
   const hasBody = call.request.method !== 'HEAD' && !NULL_BODY_STATUSES.includes(status)
   return { status, statusText, type, finalUrl, headers, body: hasBody ? body : null, explanation }

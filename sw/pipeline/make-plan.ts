@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { decide, decideWithoutStored, demandsOf, VALIDATE_REDIRECT } from '../policy/decide.js'
 import { assess } from '../policy/freshness.js'
 import { isConfirmedByDate } from '../policy/reuse.js'
@@ -75,7 +76,7 @@ async function lookUp(
 
   if (!entry) return miss(entries.length ? 'no stored variant fits the request' : 'nothing is stored')
   if (user.hold === 'changing' && isPersonal(services, kept!)) return miss(HOLD_REASONS.changing)
-  const now = Date.now()
+  const now = clock.now()
   const refusal = whyUnusable(entry, read, strategy, now)
   if (refusal) return miss(`the stored response is unusable: ${refusal}`)
   const { body, cut } = await contentOf(services, read, entry)

@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import type { ResponseHead } from '../../common/protocol.js'
 import { headersToStore } from '../policy/stored-headers.js'
 import { varyingNames } from '../policy/vary.js'
@@ -29,7 +30,7 @@ export async function newRecord(
   const vary: EntryRecord['vary'] = []
   for (const name of varyingNames(headers, type)) vary.push([name, await variantValue(request, name)])
   const [, alias] = key.urls
-  const receivedAt = Date.now()
+  const receivedAt = clock.now()
   return {
     id: key.prefix + variantId({ type, vary }),
     alias,

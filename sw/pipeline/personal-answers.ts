@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { mayBeOneUsers, variesByCookie } from '../policy/personal.js'
 import { isWithin, type Limit, type Occasion } from '../policy/reuse.js'
 import type { ResponseFacts } from '../policy/strategy.js'
@@ -77,7 +78,7 @@ export function whyWithheld(
   occasion: Occasion,
 ): string | undefined {
   const limit = limitOn(services, user, kept)
-  return limit && !isWithin(limit, occasion, kept.facts, Date.now()) ? limit.reason : undefined
+  return limit && !isWithin(limit, occasion, kept.facts, clock.now()) ? limit.reason : undefined
 }
 
 export const nameOfRoute = ({ route, url }: Routed): string =>

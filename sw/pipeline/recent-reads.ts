@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { isSecret } from '../../common/redact.js'
 import type { UserRecord } from '../../common/user/record.js'
 import { TRACING } from '../policy/vary.js'
@@ -30,14 +31,13 @@ export class RecentReads {
     if (request.method !== 'GET' || request.headers.has('range') || (request.destination && !isPage)) return
     const clientId = isPage ? event!.resultingClientId : call.clientId
     const others = this.#reads.filter(read => read.clientId !== clientId || read.call.url.href !== url.href)
-    this.#reads = [...others, { call, clientId, endedAt: performance.now(), turn }].slice(-MAX_READS)
+    this.#reads = [...others, { call, clientId, endedAt: clock.uptime(), turn }].slice(-MAX_READS)
   }
 
   /** Takes the reads of the page that is naming a user, which may be that user's. */
   take(clientId: string, { partition, doubtTurn, changes, changeTurn }: UserRecord): Call[] {
     const fromTurn = partition ? Math.min(doubtTurn ?? Infinity, changes.length ? changeTurn : Infinity) : 0
-    const isRecent = ({ endedAt, turn }: Read) =>
-      performance.now() - endedAt < JUST_NOW_MS && turn >= fromTurn
+    const isRecent = ({ endedAt, turn }: Read) => clock.uptime() - endedAt < JUST_NOW_MS && turn >= fromTurn
     const calls = this.#reads
       .filter(read => read.clientId === clientId && isRecent(read))
       .map(({ call }) => call)

@@ -1,4 +1,5 @@
 import { discard } from '../../common/discard.js'
+import { clock } from '../../common/platform/clock.js'
 import { isNamed } from '../../common/user/record.js'
 import type { User } from '../users/user.js'
 import type { Users } from '../users/users.js'
@@ -39,11 +40,11 @@ export class RedirectTargets {
         response,
         user,
         answerTurn: this.#answerTurn(),
-        keptAt: performance.now(),
+        keptAt: clock.uptime(),
         end,
       }
       this.#waiting.add(waiting)
-      setTimeout(() => {
+      clock.setTimeout(() => {
         const wasNotTaken = this.#waiting.delete(waiting)
         if (wasNotTaken) discard(response)
         waiting.end()
@@ -62,7 +63,7 @@ export class RedirectTargets {
     this.#waiting.delete(waiting)
     waiting.end(Promise.allSettled([event.handled]))
     const isSameSession =
-      performance.now() - waiting.keptAt < FOLLOW_MS || waiting.answerTurn === this.#answerTurn()
+      clock.uptime() - waiting.keptAt < FOLLOW_MS || waiting.answerTurn === this.#answerTurn()
     const isSameUser = await this.#users.isCurrent(await waiting.user)
     if (isSameUser && isSameSession) return waiting.response
     discard(waiting.response)

@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { markHandled, sleep } from '../../common/waiting.js'
 import { hasValidator } from '../policy/validators.js'
 import { discardBodyOf, type Answer } from './answer.js'
@@ -15,7 +16,7 @@ export class SharedRequest {
   hasAnswer = false
   isAborted = false
   readonly #controller = new AbortController()
-  readonly #sentAt = performance.now()
+  readonly #sentAt = clock.uptime()
   /** Set if other calls may read the body before it is whole. That takes a validator, to resume by. */
   #download: BodyRecorder | undefined
   #waiterCount = 0
@@ -33,7 +34,7 @@ export class SharedRequest {
 
   /** For how long it has brought nothing that another call could use. */
   get silentMs(): number {
-    return performance.now() - (this.#download?.lastChunkAt ?? this.#sentAt)
+    return clock.uptime() - (this.#download?.lastChunkAt ?? this.#sentAt)
   }
 
   /** Returns the function by which to leave. */
@@ -64,7 +65,7 @@ export class SharedRequest {
   #abort(): void {
     this.isAborted = true
     // An abort from inside a response stream's `cancel` hangs WebKit's worker.
-    setTimeout(() => this.#controller.abort())
+    clock.setTimeout(() => this.#controller.abort())
     // A preloaded or untouched request does not follow the signal.
     if (!this.hasAnswer) markHandled(this.answer.then(discardBodyOf))
   }

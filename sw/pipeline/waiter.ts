@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { unlessAborted, whenEnded } from '../../common/waiting.js'
 import { assess } from '../policy/freshness.js'
 import { mayShare } from '../policy/sharing.js'
@@ -73,7 +74,7 @@ export class Waiter {
     if (doubtAbout(record) || refusalOf(strategy, facts)) return false
     if (whyWithheld(this.#services, user, keptOf(record, facts, route), 'hit')) return false
     if (!(await fits(request, record, facts))) return false
-    return mayShare(strategy, demands, assess(strategy, facts, Date.now()), joinedBeforeResponse)
+    return mayShare(strategy, demands, assess(strategy, facts, clock.now()), joinedBeforeResponse)
   }
 
   #take(shared: SharedRequest, answer: Answer, hasJoined: boolean): void {

@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { hashOf } from './download.js'
 import type { Manifest } from './manifest.js'
 import { isSamePage } from './sign-in.js'
@@ -11,7 +12,7 @@ const PROBE_MS = 10_000
 export async function probeHome(manifest: Manifest): Promise<string | null | undefined> {
   const { scope } = self.registration
   try {
-    const init = { headers: { accept: 'text/html' }, signal: AbortSignal.timeout(PROBE_MS) }
+    const init = { headers: { accept: 'text/html' }, signal: clock.timeoutSignal(PROBE_MS) }
     const response = await fetch(scope, { ...init, cache: 'no-cache' })
     const body = await response.arrayBuffer()
     if (!response.redirected || response.url === scope) return

@@ -1,6 +1,7 @@
 import { isWebKit } from '../../common/engine.js'
 import { discard } from '../../common/discard.js'
 import { NetworkError } from '../../common/errors.js'
+import { clock } from '../../common/platform/clock.js'
 import { within } from '../../common/waiting.js'
 import type { Answer } from '../pipeline/answer.js'
 import type { Call, NextStage } from '../pipeline/call.js'
@@ -124,7 +125,7 @@ export class Navigations {
   async #sendToSignIn({ call, redirectTo }: Navigation, answer: Answer): Promise<Answer> {
     const { storage, signIn } = this.#parts
     // The install has seen this URL redirect to another page of the app.
-    if (!redirectTo) await storage.orNothing(signIn.write(performance.now() - call.trace.startedAt))
+    if (!redirectTo) await storage.orNothing(signIn.write(clock.uptime() - call.trace.startedAt))
     const redirect = isChallenge(answer.status) && !answer.explanation && call.repeat?.byBrowser()
     return redirect ? answerUntouched(redirect) : answer
   }

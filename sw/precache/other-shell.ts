@@ -1,4 +1,5 @@
 import { discardBody } from '../../common/discard.js'
+import { clock } from '../../common/platform/clock.js'
 import { within } from '../../common/waiting.js'
 import { LOCATION, locationOf } from './headers.js'
 
@@ -36,7 +37,7 @@ export async function isServersShell(
   try {
     const response = await fetch(shellUrl, {
       cache: 'no-cache',
-      signal: AbortSignal.timeout(ASK_FOR_SHELL_MS),
+      signal: clock.timeoutSignal(ASK_FOR_SHELL_MS),
     })
     const isInItsPlace = locationOf(response) === storedShell.headers.get(LOCATION)
     return (await response.text()) === html && isInItsPlace

@@ -1,3 +1,5 @@
+import { clock } from '../../common/platform/clock.js'
+
 /** A sign-in that takes longer has been given up. The next reload starts another. */
 const KEEP_MS = 600_000
 
@@ -23,11 +25,11 @@ export class SignInNote {
   async read(): Promise<Note | undefined> {
     this.#note ??= this.#load()
     const note = await this.#note
-    return note && Date.now() < note.until ? note : undefined
+    return note && clock.now() < note.until ? note : undefined
   }
 
   async write(tookMs: number): Promise<void> {
-    const note = { until: Date.now() + KEEP_MS, tookMs }
+    const note = { until: clock.now() + KEEP_MS, tookMs }
     this.#note = Promise.resolve(note)
     const cache = await caches.open(this.#cacheName)
     await cache.put(this.#url, new Response(JSON.stringify(note)))

@@ -1,4 +1,5 @@
 import { NetworkError } from '../../common/errors.js'
+import { clock } from '../../common/platform/clock.js'
 import { markHandled, whenEnded } from '../../common/waiting.js'
 import { Trace } from '../events/trace.js'
 import { Network } from '../network/network.js'
@@ -110,7 +111,7 @@ export class PageCopies {
   /** @param work Is given what goes on behind the call's answer. */
   #callToStore(page: URL, form: Form, work: Promise<unknown>[]): Call {
     const call = this.#callFor(page, form, 'reload', promise => work.push(promise))
-    return { ...call, signal: AbortSignal.timeout(COPY_MS) }
+    return { ...call, signal: clock.timeoutSignal(COPY_MS) }
   }
 
   #callFor(page: URL, form: Form, cacheMode: RequestCache, waitUntil: Call['waitUntil']): Call {
@@ -138,7 +139,7 @@ export class PageCopies {
     }
     const routed = { request, url, route }
     const trace = new Trace(emitter, { callId: crypto.randomUUID(), attempt: 1, entrance: 'fetch' }, routed)
-    const madeAt = Date.now()
+    const madeAt = clock.now()
     const user = userOfCall(users, trace, madeAt)
     return { ...routed, trace, cacheMode, strategy, madeAt, user, waitUntil, clientId: '' }
   }

@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import { HTML, withParam, type Form, type PageCopies } from './page-copies.js'
 import type { StaticPages } from './static-pages.js'
 
@@ -20,7 +21,7 @@ const receiptFor = (form: Form): Form => ({
 })
 
 /** The clock may have been set back. */
-const isRecent = (time: number | undefined) => time !== undefined && Math.abs(Date.now() - time) < DAY_MS
+const isRecent = (time: number | undefined) => time !== undefined && Math.abs(clock.now() - time) < DAY_MS
 
 /** Asks the server for a visited page as a stranger. A request can have an effect there, so it asks seldom. */
 export class SecondRequests {

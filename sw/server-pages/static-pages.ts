@@ -1,4 +1,5 @@
 import { discard } from '../../common/discard.js'
+import { clock } from '../../common/platform/clock.js'
 import { STATIC_PAGE_PARAM, type StaticPage } from '../../common/site-facts.js'
 import type { Emitter } from '../events/emitter.js'
 import type { PrecacheService } from '../pipeline/services.js'
@@ -72,7 +73,7 @@ export class StaticPages {
   async askedAt(page: URL): Promise<number | undefined> {
     if (!this.has(page)) return
     const time = await this.#parts.extras.read(this.#timeUrl)
-    return time ? Number(await time.text()) : Date.now()
+    return time ? Number(await time.text()) : clock.now()
   }
 
   async #install(cache: Cache, concurrency: number): Promise<void> {
@@ -82,19 +83,19 @@ export class StaticPages {
     // The loops share one iterator, so each item goes to the first loop that is free.
     const queue = wanted.values()
     const stall = new AbortController()
-    const watchForStall = () => setTimeout(() => stall.abort(), STALL_MS)
+    const watchForStall = () => clock.setTimeout(() => stall.abort(), STALL_MS)
     let timer = watchForStall()
     async function storeNextItems() {
       for (const item of queue) {
         await store(item, cache, stall.signal).catch((error: unknown) => emitter.fault(error, item.url.href))
         if (stall.signal.aborted) return
-        clearTimeout(timer)
+        clock.clear(timer)
         timer = watchForStall()
       }
     }
     await Promise.all(Array.from({ length: Math.min(concurrency, wanted.length) }, storeNextItems))
-    clearTimeout(timer)
-    await replace(cache, this.#timeUrl, new Response(`${Date.now()}`))
+    clock.clear(timer)
+    await replace(cache, this.#timeUrl, new Response(`${clock.now()}`))
   }
 }
 

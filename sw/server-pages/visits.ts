@@ -1,6 +1,7 @@
 import { parseDirectives } from '../../common/directives.js'
 import { resourceUrl } from '../../common/http.js'
 import { nameOf } from '../../common/names.js'
+import { clock } from '../../common/platform/clock.js'
 import { REPORT_VISITS, type WorkerMessage } from '../../common/protocol.js'
 import { within } from '../../common/waiting.js'
 import type { Services } from '../pipeline/services.js'
@@ -82,7 +83,7 @@ export class Visits {
   #mayBeKept({ url, status, headers, redirected }: Response): boolean {
     const directives = parseDirectives(headers.get('cache-control'))
     if (redirected || directives.has('no-store')) return false
-    const now = Date.now()
+    const now = clock.now()
     const facts = { url, status, headers, directives, redirected, sentAt: now, receivedAt: now }
     return this.#parts.services.isPublic || !mayBeOneUsers(facts)
   }

@@ -1,3 +1,4 @@
+import { clock } from '../../common/platform/clock.js'
 import type { WatchRead } from '../../common/watch.js'
 import type { Decision, StoredResponse, Strategy } from '../policy/strategy.js'
 
@@ -17,7 +18,7 @@ export function forWatch(strategy: Strategy, read: WatchRead): Strategy {
     if (mayServe && read === 'first') {
       return { action: 'serve', reason: `${summary}; a watcher shows it until it is checked`, stale: true }
     }
-    if (mayServe && read === 'changed' && Math.abs(Date.now() - receivedAt) < JUST_NOW_MS) {
+    if (mayServe && read === 'changed' && Math.abs(clock.now() - receivedAt) < JUST_NOW_MS) {
       return { action: 'serve', reason: `${summary}; it has just come`, stale: false }
     }
     return wish.action === 'fetch' ? wish : { action: 'validate', reason: `${summary}; a watcher checks it` }

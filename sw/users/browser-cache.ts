@@ -1,4 +1,5 @@
 import { parseDirectives } from '../../common/directives.js'
+import { clock } from '../../common/platform/clock.js'
 import { hasExplicitLifetime, httpFreshness } from '../policy/freshness.js'
 import { variesByCookie } from '../policy/personal.js'
 import type { ResponseFacts } from '../policy/strategy.js'
@@ -41,7 +42,7 @@ export function isEarlierCopy(request: Request, response: Response, since: numbe
   const isForEveryone = directives.has('public') || headers.has('age')
   if (variesByCookie(headers) || isForEveryone || directives.has('no-store')) return false
 
-  const now = Date.now()
+  const now = clock.now()
   const facts = { url, status, headers, directives, redirected, sentAt: now, receivedAt: now }
   const { ageSeconds, lifetimeSeconds } = httpFreshness(facts, now)
   const isFresh = hasExplicitLifetime(facts) && ageSeconds < lifetimeSeconds && !directives.has('no-cache')

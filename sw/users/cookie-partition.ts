@@ -1,5 +1,6 @@
 import { aCookieName, checkValue } from '../../common/options.js'
 import { digest } from '../../common/digest.js'
+import { clock } from '../../common/platform/clock.js'
 
 /** Made by `cookiePartition`. */
 export interface CookiePartition {
@@ -79,7 +80,7 @@ async function readCookies(): Promise<CookieList | undefined> {
   const { cookieStore } = self
   const cookies = await cookieStore.getAll()
   if (cookies.length || !navigator.userAgent.includes('Gecko/')) return cookies
-  const expires = Date.now() + PROBE_LIFETIME_MS
+  const expires = clock.now() + PROBE_LIFETIME_MS
   await cookieStore.set({ name: PROBE_NAME, value: '1', path: location.pathname, expires })
   const withProbe = await cookieStore.getAll()
   return withProbe.length ? withProbe : undefined

@@ -1,4 +1,5 @@
 import { isChromium } from '../../common/engine.js'
+import { clock } from '../../common/platform/clock.js'
 import type { OutboxCheck } from '../../common/protocol.js'
 import { isNamed, type UserEvent } from '../../common/user/record.js'
 import {
@@ -74,12 +75,12 @@ export class OpenRequests {
     const id = `${isNavigation ? resultingClientId : clientId} ${crypto.randomUUID()}`
     const request = {
       id,
-      begunAt: Date.now(),
+      begunAt: clock.now(),
       isSeen: false,
       url: isNavigation ? undefined : routed.url.href,
     }
-    this.#begunAt.set(id, performance.now())
-    setTimeout(() => this.#begunAt.delete(id), 2 * ASSUMED_OPEN_MS)
+    this.#begunAt.set(id, clock.uptime())
+    clock.setTimeout(() => this.#begunAt.delete(id), 2 * ASSUMED_OPEN_MS)
     const events = [...answerTo(routed), ...beginningOf(routed, request)]
     const noted = this.#note(...events, ...(isNavigation ? [{ type: 'navigated' } as const] : []))
     if (isNavigation) void noted.then(() => this.#endWithNavigation(id, resultingClientId))
@@ -114,8 +115,8 @@ export class OpenRequests {
 
   /** What follows a write at once gets here ahead of the page's report that the write has ended. */
   async whenReported(): Promise<void> {
-    const giveUpAt = performance.now() + REPORT_WAIT_MS
-    while (this.#unseen().length && performance.now() < giveUpAt) await sleep(REPORT_POLL_MS)
+    const giveUpAt = clock.uptime() + REPORT_WAIT_MS
+    while (this.#unseen().length && clock.uptime() < giveUpAt) await sleep(REPORT_POLL_MS)
     await this.#users.identify()
   }
 
@@ -150,7 +151,7 @@ export class OpenRequests {
 
   #ageOf({ id, begunAt }: OpenRequest): number {
     const seenAt = this.#begunAt.get(id)
-    return seenAt === undefined ? Math.abs(Date.now() - begunAt) : performance.now() - seenAt
+    return seenAt === undefined ? Math.abs(clock.now() - begunAt) : clock.uptime() - seenAt
   }
 
   async #endWithNavigation(id: string, clientId: string): Promise<void> {
@@ -165,7 +166,7 @@ export class OpenRequests {
 
   #begin(routed: Routed, id: string, ...events: UserEvent[]): Promise<unknown> {
     this.#seen.set(id, routed.request.mode === 'navigate')
-    const request = { id, begunAt: Date.now(), isSeen: true }
+    const request = { id, begunAt: clock.now(), isSeen: true }
     return this.#note(...events, ...(navigator.onLine ? beginningOf(routed, request) : []))
   }
 

@@ -1,4 +1,4 @@
-import { precedes } from '../../common/clock.js'
+import { clock, precedes } from '../../common/platform/clock.js'
 import { userName } from '../../common/names.js'
 import type { WorkerUser } from '../../common/protocol.js'
 import { EVERYTHING } from '../../common/target.js'
@@ -141,7 +141,7 @@ export class Users {
 
   async #update(): Promise<User> {
     const { store, cookie } = this.#parts
-    const startedAt = Date.now()
+    const startedAt = clock.now()
     const loading = store.load()
     markHandled(loading)
     const [reading] = await Promise.all([cookie?.read(), this.#save()])
@@ -152,7 +152,7 @@ export class Users {
     if (!this.#current) this.#start(this.record!)
     // A cookie that has never been seen may be one that the worker cannot see.
     const isSeen = reading?.isReadable && (reading.digest || this.record!.cookie !== undefined)
-    if (isSeen) await this.#save({ type: 'cookie', cookie: reading.digest, seenAt: Date.now() })
+    if (isSeen) await this.#save({ type: 'cookie', cookie: reading.digest, seenAt: clock.now() })
 
     const record = this.record!
     const hold = await this.#holdOf(record)

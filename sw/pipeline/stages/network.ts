@@ -1,4 +1,5 @@
 import { discard } from '../../../common/discard.js'
+import { clock } from '../../../common/platform/clock.js'
 import type { Network, NetworkResponse } from '../../network/network.js'
 import { outgoing, pastBrowserCache } from '../../network/outgoing.js'
 import { isUnreachable, Refusal, seemsRefused } from '../../network/refusal.js'
@@ -31,7 +32,7 @@ async function noteNavigation({ openRequests }: Services, call: Call, answer: An
   const exchange = answer.exchange!
   const isAlone = !!call.plan!.access && openRequests.since(call.plan!.access.turn) !== 'an answer'
   const turn = await openRequests.noteAnswer(call)
-  const isOwn = isAlone && !isEarlierCopy(call.request, exchange.response, Date.now())
+  const isOwn = isAlone && !isEarlierCopy(call.request, exchange.response, clock.now())
   return { ...answer, exchange: { ...exchange, turn: isOwn ? turn : 0 } }
 }
 

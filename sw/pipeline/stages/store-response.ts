@@ -1,3 +1,4 @@
+import { clock } from '../../../common/platform/clock.js'
 import { Refusal } from '../../network/refusal.js'
 import { confirmsStored } from '../../policy/effect.js'
 import { HOLD_REASONS } from '../../users/user.js'
@@ -14,7 +15,7 @@ export function storeResponseStage(services: Services): Stage {
   async function fetchAndStore(call: Call, next: NextStage, plan: Plan): Promise<Answer> {
     const { access, decision } = plan
     const wasWritePending = !!access && services.writes.isPendingFor(access.key.urls)
-    const sentAt = Date.now()
+    const sentAt = clock.now()
     const answer = await next(call).catch((error: unknown) => {
       // A redirect outdates the stored response, even if it cannot be followed.
       if (error instanceof Refusal && error.isRedirect) removeStored(services, call)

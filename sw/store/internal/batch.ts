@@ -1,4 +1,5 @@
 import type { EvictionCause } from '../../../common/events.js'
+import { clock } from '../../../common/platform/clock.js'
 import { isGroup, type Target } from '../../../common/target.js'
 import { MAX_VARIANTS } from '../../policy/vary.js'
 import { INVALIDATED, OVERTAKEN, type EntryChange, type NewEntry } from '../entry.js'
@@ -29,7 +30,7 @@ export class Batch {
     const gathered = new Promise<void>(resolve => {
       this.stopGathering = resolve
     })
-    if (gatherMs) setTimeout(this.stopGathering, gatherMs)
+    if (gatherMs) clock.setTimeout(this.stopGathering, gatherMs)
     else this.stopGathering()
     this.#committed = gathered.then(() => commit(this))
   }

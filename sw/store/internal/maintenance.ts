@@ -1,3 +1,4 @@
+import { clock } from '../../../common/platform/clock.js'
 import type { Budgets } from '../budget.js'
 import type { EntryRecord } from '../record.js'
 import type { Counts, State } from '../state.js'
@@ -28,7 +29,7 @@ export class Maintenance {
   }
 
   markUsed(record: EntryRecord): void {
-    record.usedAt = Date.now()
+    record.usedAt = clock.now()
     this.#uses.delete(record.id)
     this.#uses.set(record.id, record.usedAt)
   }
@@ -87,7 +88,7 @@ export class Maintenance {
   #schedule(delayMs: number): void {
     if (this.#isScheduled) return
     this.#isScheduled = true
-    setTimeout(() => {
+    clock.setTimeout(() => {
       this.#run().catch(this.#report)
     }, delayMs)
   }

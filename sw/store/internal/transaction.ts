@@ -1,3 +1,4 @@
+import { clock } from '../../../common/platform/clock.js'
 import { covers, isGroup, type Target, type UrlTarget } from '../../../common/target.js'
 import { markHandled } from '../../../common/waiting.js'
 import { isIdle, type Budget } from '../budget.js'
@@ -85,7 +86,7 @@ export class Transaction {
       }
       for (const record of oldest) {
         if (isOver()) this.#remove(record.id, record, { cause: 'budget' })
-        else if (isIdle(record, budget, Date.now())) this.#remove(record.id, record, { cause: 'idle' })
+        else if (isIdle(record, budget, clock.now())) this.#remove(record.id, record, { cause: 'idle' })
         else return
       }
       count = Math.min(count * 2, MAX_EVICTIONS_PER_READ)
