@@ -19,7 +19,7 @@ const inBrowser = (name: string, pattern: string) => ({
     // Lets one browser serve all the files that a worker runs.
     isolate: false,
     testTimeout: 120_000,
-    expect: { poll: { timeout: 30_000, interval: 20 } },
+    expect: { poll: { timeout: 30_000, interval: 50 } },
   },
 })
 
@@ -31,7 +31,7 @@ export default defineConfig({
     })),
   },
   test: {
-    maxWorkers: 2,
+    maxWorkers: 3,
     testTimeout: 60_000,
     hookTimeout: 120_000,
     teardownTimeout: 30_000,

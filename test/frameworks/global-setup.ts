@@ -7,15 +7,19 @@ import { projectRoot } from '../support/entry-points.js'
 
 const NODE_MAJOR = 24
 
-/** Packs the package, and puts a Node that the frameworks accept at the head of the path. */
+/** Packs the package unless that is done, and puts a Node that the frameworks accept at the head of the path. */
 export async function setup() {
   const folder = await mkdtemp(join(tmpdir(), 'freshet-packed-'))
-  await run(`npm pack --pack-destination "${folder}"`, projectRoot)
-  process.env.FRESHET_TARBALL = join(folder, (await readdir(folder))[0])
+  process.env.FRESHET_TARBALL ??= await packInto(folder)
   process.env.FRESHET_OLDEST_PATH = shellEnvironment().PATH
   if (parseInt(process.versions.node) < NODE_MAJOR)
     process.env.PATH = (await newerNode()) + delimiter + process.env.PATH
   return () => rm(folder, { recursive: true })
+}
+
+async function packInto(folder: string) {
+  await run(`npm pack --pack-destination "${folder}"`, projectRoot)
+  return join(folder, (await readdir(folder))[0])
 }
 
 async function newerNode() {

@@ -1,4 +1,4 @@
-// Runs the soak on the first release, which leaked, and on each planted fault. It fails unless all are found.
+// Runs the soak on the first release, which leaked, and on each planted fault, until it finds it. It fails unless all are found.
 import { spawnSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { faults } from './faults.js'
@@ -15,12 +15,13 @@ const trials = [
 ]
 
 for (const { args, breaks } of trials) {
-  const command = [...process.execArgv, main, '--calls', '6000', ...args, ...process.argv.slice(2)]
+  const command = [...process.execArgv, main, '--until', breaks, ...args, ...process.argv.slice(2)]
   const { stdout } = spawnSync(process.execPath, command, {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
   })
   const found = Number(new RegExp(`^${breaks}: (\\d+)`, 'm').exec(stdout)?.[1] ?? 0)
-  console.log(`${args[1]}: ${found ? `found, by ${found} ${breaks}` : 'NOT FOUND'}`)
+  const calls = /calls\W+(\d+)/.exec(stdout)?.[1]
+  console.log(`${args[1]}: ${found ? `found, by ${found} ${breaks} in ${calls} calls` : 'NOT FOUND'}`)
   if (!found) process.exitCode = 1
 }

@@ -6,7 +6,7 @@ import { runSoak } from './run.js'
 import { WAYS, type Way } from './sessions.js'
 
 const USAGE = `Usage: npm run soak -- [--calls 2000 or more] [--seed 1 or more] [--users ${WAYS.join('|')}]
-  [--commit <another version>] [--fault ${Object.keys(faults).join('|')}]`
+  [--until <a promise that breaks>] [--commit <another version>] [--fault ${Object.keys(faults).join('|')}]`
 
 const { values } = parseArgs({
   options: {
@@ -15,6 +15,7 @@ const { values } = parseArgs({
     users: { type: 'string', default: 'setPartition' },
     commit: { type: 'string' },
     fault: { type: 'string' },
+    until: { type: 'string' },
   },
 })
 const [calls, seed, way] = [Number(values.calls), Number(values.seed), values.users as Way]
@@ -24,9 +25,12 @@ if (values.commit) useCommit(values.commit)
 if (values.fault) plant(faults[values.fault])
 
 const browser = await launchBrowser()
-const { exercised, incidental, violations } = await runSoak(browser, calls, seed, way).finally(() =>
-  browser.close(),
-)
+const { exercised, incidental, violations } = await runSoak(browser, {
+  calls,
+  seed,
+  way,
+  until: values.until,
+}).finally(() => browser.close())
 
 console.log(`${browser.engine}, seed ${seed}, users told apart by ${way}`)
 console.table({ ...exercised, ...incidental })

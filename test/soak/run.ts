@@ -36,8 +36,16 @@ async function replaceWorker(tab: App, source: string) {
   })
 }
 
+export interface SoakOptions {
+  calls: number
+  seed: number
+  way: Way
+  /** A promise, by its name. The run ends early if it is broken. */
+  until?: string
+}
+
 /** One run on a new origin: what it did, and the promises that it found broken. */
-export async function runSoak(browser: Browser, calls: number, seed: number, way: Way) {
+export async function runSoak(browser: Browser, { calls, seed, way, until }: SoakOptions) {
   const random = seededRandom(seed)
   const origin = await Origin.create()
   const isUnnamed = way === 'nobody'
@@ -143,8 +151,17 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
     ...(mayKillDuringChange ? [() => Promise.all([afterAWhile(kill), afterAWhile(changeUser)])] : []),
   ]
 
+  const isExcused = (call: Outcome) => browser.engine === 'firefox' && isLeftToFirefox(call, kills)
+  const judgeCalls = () =>
+    judge(
+      outcomes.filter(outcome => !isExcused(outcome)),
+      sessions.stays,
+      server.writeIds,
+    )
+  const isOver = () => outcomes.length >= calls || (until && judgeCalls()[until].length > 0)
+
   await changeUser()
-  for (let round = 1; outcomes.length < calls; round++) {
+  for (let round = 1; !isOver(); round++) {
     workload.onlyReads = isUnnamed && round % 5 !== 0
     working = performInEachTab(() => workload.next())
     const isOwnTurn = isUnnamed && round % 3 === 0
@@ -157,7 +174,6 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
   }
   await collect(true)
 
-  const isExcused = (call: Outcome) => browser.engine === 'firefox' && isLeftToFirefox(call, kills)
   const count = (test: (outcome: Outcome) => boolean) => outcomes.filter(test).length
   const quotaErrors = (await first.events()).filter(({ cause }) => cause === 'QuotaExceededError').length
   const exercised = {
@@ -181,11 +197,7 @@ export async function runSoak(browser: Browser, calls: number, seed: number, way
     'failed otherwise': count(({ result, reason }) => result === 'failed' && reason !== 'Error: Status 504'),
   }
   const violations = {
-    ...judge(
-      outcomes.filter(outcome => !isExcused(outcome)),
-      sessions.stays,
-      server.writeIds,
-    ),
+    ...judgeCalls(),
     'orphans and wrong totals': await lastingImbalance(first, kill),
   }
   await site.close()

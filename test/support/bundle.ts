@@ -16,6 +16,8 @@ async function compile(contents: string) {
     alias: entryPoints,
     define: { 'process.env.NODE_ENV': '"production"' },
     bundle: true,
+    // Names stay, for stack traces.
+    minifyWhitespace: true,
     format: 'iife',
     target: 'es2022',
     write: false,

@@ -4,6 +4,7 @@ import { registerBareWorker } from './browsers/bare-worker.js'
 import type { Browser } from './browsers/driver.js'
 import { chosenEngine } from './browsers/engine.js'
 import { launchBrowser } from './browsers/launch.js'
+import { withSpareTab } from './browsers/spare-tab.js'
 import { Origin } from './server/origin.js'
 
 export { describe, expect } from 'vitest'
@@ -32,7 +33,7 @@ async function useOrigin({}, use: (origin: Origin) => Promise<void>) {
 export const test = base.extend<Fixtures>({
   browser: [
     async ({}, use) => {
-      const browser = await launchBrowser(engine)
+      const browser = await withSpareTab(await launchBrowser(engine))
       if (engine === 'webkit') await registerBareWorker(browser)
       await use(browser)
       await browser.close()

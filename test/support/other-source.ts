@@ -38,6 +38,6 @@ export function plant({ file, replace: [sound, broken] }: Fault): void {
   linkDependencies(root)
   for (const folder of FOLDERS) cpSync(join(projectRoot, folder), join(root, folder), { recursive: true })
   const source = readFileSync(join(root, file), 'utf8')
-  if (!source.includes(sound)) throw new Error(`${file} no longer has "${sound}"`)
+  if (source.split(sound).length !== 2) throw new Error(`${file} must have "${sound}" once`)
   writeFileSync(join(root, file), source.replace(sound, broken))
 }

@@ -1,6 +1,7 @@
+import { advanceClock, DRIVEN_CLOCK } from '../../support/clock.js'
 import { describe, expect, networkError, test, waitFor } from '../../support/fixtures.js'
 import { everything } from '../../support/scenes.js'
-import { NO_ROUTES, outcome, withClient } from './in-page.js'
+import { NO_ROUTES, outcome, page, withClient } from './in-page.js'
 
 const full = withClient(`{
   dispatcher: (self.dispatcher = createDispatcher({ maxCallsPerHost: 1 })),
@@ -166,14 +167,14 @@ test('a client with no options sends a failing call once, and waits as long as f
   start,
   origin,
 }) => {
-  const app = await start(NO_ROUTES, withClient())
+  const app = await start({ options: NO_ROUTES, before: DRIVEN_CLOCK }, { page: DRIVEN_CLOCK + page })
   origin.on('/broken', networkError)
   origin.on('/busy', { status: 503, headers: { 'retry-after': 0 } })
   expect(await app.run(() => text('/broken').catch(failure))).toBe('NetworkError')
   expect((await app.fetch('/busy')).status).toBe(503)
   expect([origin.count('/broken'), origin.count('/busy')]).toEqual([1, 1])
 
-  const [bare] = [origin.hold('/bare'), origin.hold('/timed')]
+  const [bare, timed] = [origin.hold('/bare'), origin.hold('/timed')]
   await app.run(() => {
     begin('bare', text('/bare'))
     begin(
@@ -181,6 +182,8 @@ test('a client with no options sends a failing call once, and waits as long as f
       text('/timed', { interceptors: [freshet.timeout()] }).catch(error => error.message),
     )
   })
+  await Promise.all([bare.arrived, timed.arrived])
+  await advanceClock(app, 10_000)
   expect(await outcome(app, 'timed')).toBe(`${origin.url}/timed sent nothing for 10000 ms`)
   await bare.release()
   expect(await outcome(app, 'bare')).toBe('/bare#1')

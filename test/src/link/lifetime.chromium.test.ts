@@ -1,3 +1,4 @@
+import { advanceClock, DRIVEN_CLOCK } from '../../support/clock.js'
 import { describe, expect, test } from '../../support/fixtures.js'
 import { everything, flush, stats, storedPaths } from '../../support/scenes.js'
 
@@ -132,7 +133,7 @@ describe.concurrent("on the browser's own clock", () => {
 test.for(['frozen', 'closed'])(
   'a tab %s in mid-stream holds up no other, nor the idle stop',
   async (fate, { start, origin }) => {
-    const app = await start(everything('cacheFirst()'))
+    const app = await start({ options: everything('cacheFirst()'), before: DRIVEN_CLOCK })
     const stuck = await app.newTab()
     const gate = origin.hold('/big')
     const opened = stuck.run(async () => void (self.response = await client.fetch('/big')))
@@ -145,6 +146,9 @@ test.for(['frozen', 'closed'])(
       : stuck.cdp.send('Page.setWebLifecycleState', { state: 'frozen' }))
     await gate.end('x'.repeat(7_000_000))
     expect(await length).toBe(8_000_000)
+    await flush(app)
+    // A frozen tab's call keeps the worker alive until its lease runs out.
+    if (fate === 'frozen') await advanceClock(app, 40_000)
     await untilStopped(app)
   },
 )

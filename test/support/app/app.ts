@@ -14,7 +14,6 @@ export class App {
   readonly #site: Site
   readonly #waitsForLink: boolean
   #tab!: Tab
-  #cdp: CDPSession | undefined
 
   private constructor(site: Site, waitsForLink: boolean) {
     this.#site = site
@@ -104,8 +103,9 @@ export class App {
   }
 
   get cdp(): CDPSession {
-    if (!this.#cdp) throw new Error('Only Chromium has the DevTools protocol. Use a *.chromium.test.ts file.')
-    return this.#cdp
+    const { cdp } = this.#tab
+    if (!cdp) throw new Error('Only Chromium has the DevTools protocol. Use a *.chromium.test.ts file.')
+    return cdp
   }
 
   /** Chromium and Firefox only. */
@@ -148,7 +148,6 @@ export class App {
 
   async #openTab() {
     this.#tab = await this.#site.newTab()
-    if (this.#site.browser.engine === 'chromium') this.#cdp = await this.page.createCDPSession()
   }
 
   async #waitForLink() {

@@ -7,7 +7,7 @@ import { workerScript, type WorkerSource } from './worker-script.js'
 export interface StartOptions extends PageOptions {
   /** With `false`, loading the page does not wait for the link or for control. */
   wait?: boolean
-  /** Runs while the first tab is still blank. */
+  /** Runs before the first tab loads the page. */
   beforeLoad?: (app: App) => unknown
 }
 
@@ -46,7 +46,9 @@ export class Site {
 
   async close(): Promise<void> {
     await this.browser.clearCookies()
-    for (const tab of this.#tabs.splice(0)) await tab.close()
+    const [first, ...others] = this.#tabs.splice(0)
+    for (const tab of others) await tab.close()
+    await (first?.release ? first.release() : first?.close())
   }
 
   #serve(pathname: string, type: string, body: string) {

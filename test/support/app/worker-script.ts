@@ -1,10 +1,16 @@
 import { bundle } from '../bundle.js'
 
-/**
- * The source text of `createWorker`'s options, with every export of `freshet-cache/sw` in scope; or a whole
- * module to bundle; or a script to serve as it is.
- */
-export type WorkerSource = string | { source: string } | { script: string }
+/** For the source text of `createWorker`'s options, in which every export of `freshet-cache/sw` is in scope. */
+export interface WorkerOptions {
+  options: string
+  /** For `listen`. It is off, as in the product, unless `FRESHET_EXCLUSIVE` is set. */
+  exclusive?: boolean
+  /** A module's source. It runs before the worker is made, and shares its copy of Freshet. */
+  before?: string
+}
+
+/** Options, or their text alone; or a whole module to bundle; or a script to serve as it is. */
+export type WorkerSource = string | WorkerOptions | { source: string } | { script: string }
 
 const prelude = `
 self.uncaught = []
@@ -18,13 +24,24 @@ self.addEventListener('message', event => {
 `
 
 export async function workerScript(worker: WorkerSource): Promise<string> {
-  if (typeof worker !== 'string')
-    return 'script' in worker ? worker.script : prelude + (await bundle(worker.source))
-  const library = await bundle("import * as freshet from 'freshet-cache/sw'; self.freshet = freshet")
-  return `${prelude}${library}
-with (self.freshet) self.worker = createWorker(${worker}
+  if (typeof worker === 'string') return workerScript({ options: worker })
+  if ('script' in worker) return worker.script
+  return prelude + (await ('source' in worker ? bundle(worker.source) : scriptWithOptions(worker)))
+}
+
+/** A worker's script that `App.inWorker` cannot reach. */
+export async function scriptWithOptions({
+  options,
+  exclusive = !!process.env.FRESHET_EXCLUSIVE,
+  before = '',
+}: WorkerOptions): Promise<string> {
+  const library = await bundle(
+    `import * as freshet from 'freshet-cache/sw'; self.freshet = freshet\n${before}`,
+  )
+  return `${library}
+with (self.freshet) self.worker = createWorker(${options}
 )
-self.worker.listen({ exclusive: true })`
+self.worker.listen(${exclusive ? '{ exclusive: true }' : ''})`
 }
 
 /** Runs in the page, and talks to the prelude's listener. */

@@ -1,4 +1,4 @@
-import type { Page } from 'puppeteer-core'
+import type { CDPSession, Page } from 'puppeteer-core'
 import type { Engine } from './engine.js'
 
 export interface Browser {
@@ -14,11 +14,16 @@ export interface Browser {
 export interface Tab {
   /** Absent in WebKit. */
   page?: Page
+  /** Chromium only. */
+  cdp?: CDPSession
   /** Resolves after the `load` event. */
   goto(url: string): Promise<void>
   reload(): Promise<void>
   /** Evaluates an expression whose value is a promise of a string. `run` builds on it. */
   evaluate(expression: string): Promise<string>
+  bringToFront(): Promise<void>
   /** Does nothing if the tab is closed already. */
   close(): Promise<void>
+  /** In place of `close`, where the browser has a further use for the tab. */
+  release?(): Promise<void>
 }

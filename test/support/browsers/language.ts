@@ -9,7 +9,8 @@ export async function setLanguages(app: App, languages: string): Promise<void> {
     await runInFirefoxItself(app.page, `Services.prefs.setCharPref('intl.accept_languages', '${languages}')`)
   } else if (engine === 'chromium') {
     const settings = await app.page.browser().newPage()
-    await settings.goto('chrome://settings/languages')
+    // Any document of this origin has the API, and the settings page itself takes seconds to load.
+    await settings.goto('chrome://settings/strings.m.js')
     await settings.evaluate(`chrome.settingsPrivate.setPref('intl.selected_languages', '${languages}')`)
     await settings.close()
   } else {

@@ -25,7 +25,10 @@ export async function launchWithPuppeteer(engine: Engine, options: LaunchOptions
   })
   return {
     engine,
-    newTab: async () => toTab(await browser.newPage()),
+    async newTab() {
+      const page = await browser.newPage()
+      return { ...toTab(page), cdp: engine === 'chromium' ? await page.createCDPSession() : undefined }
+    },
     async clearCookies() {
       const cookies = await browser.cookies()
       if (cookies.length > 0) await browser.deleteCookie(...cookies)
@@ -48,6 +51,7 @@ function toTab(page: Page): Tab {
     goto: async url => void (await page.goto(url)),
     reload: async () => void (await page.reload()),
     evaluate: async expression => String(await page.evaluate(expression)),
+    bringToFront: () => page.bringToFront(),
     async close() {
       if (page.browser().connected && !page.isClosed()) await page.close()
     },

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { waitFor } from '../wait-for.js'
 import type { Tab } from './driver.js'
 import type { WebDriverSession } from './webdriver.js'
@@ -21,6 +22,9 @@ const begin = (expression: string) => `
   window.__results.set(arguments[0], ${expression})
   ${collect}`
 
+/** After these, the result is taken to be far off, and there is a pause between turns. */
+const EAGER_TURNS = 20
+const PAUSE_MS = 100
 const PROBE_TIMEOUT_MS = 5000
 
 type Outcome = { value: string } | { error: string } | null
@@ -52,10 +56,14 @@ export async function openWebDriverTab(session: WebDriverSession, openWindows: S
     async evaluate(expression) {
       const args = [randomUUID()]
       let outcome = await post<Outcome>('/execute/async', { script: begin(expression), args })
-      while (!outcome) outcome = await post<Outcome>('/execute/async', { script: collect, args })
+      for (let turns = 1; !outcome; turns++) {
+        if (turns > EAGER_TURNS) await sleep(PAUSE_MS)
+        outcome = await post<Outcome>('/execute/async', { script: collect, args })
+      }
       if ('error' in outcome) throw new Error(outcome.error)
       return outcome.value
     },
+    bringToFront: () => post('/window', { handle }),
     async close() {
       if (openWindows.delete(handle)) await session.send(handle, 'DELETE', '/window')
     },

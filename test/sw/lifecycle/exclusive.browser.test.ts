@@ -1,7 +1,10 @@
 import { engine, expect, test } from '../../support/fixtures.js'
 import { PanelDriver, withDevtools } from '../../src/devtools/panel-driver.js'
 
-const withMatch = (match: string) => `{ routes: [{ match: ${match}, strategy: cacheFirst() }] }`
+const withMatch = (match: string) => ({
+  options: `{ routes: [{ match: ${match}, strategy: cacheFirst() }] }`,
+  exclusive: true,
+})
 
 test('the panel says whether unrouted reads skip the worker', async ({ start }) => {
   const app = await start(withMatch(`'/api/*'`), withDevtools)

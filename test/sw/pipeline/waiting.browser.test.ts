@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { DRIVEN_CLOCK, hurryUntil } from '../../support/clock.js'
 import { describe, entrances, expect, networkError, test } from '../../support/fixtures.js'
 import { cacheable, everything, reasons, stats, storedPaths } from '../../support/scenes.js'
 
@@ -121,7 +122,7 @@ describe.each(entrances)('a read through %s fetch', entrance => {
   describe('that joins a long download', () => {
     const file = { headers: { etag: '"1"' } }
     async function joinDownload({ start, origin }) {
-      const app = await start(everything('cacheFirst()'))
+      const app = await start({ options: everything('cacheFirst()'), before: DRIVEN_CLOCK })
       const gate = origin.hold('/a', file)
       void app.text('/a')
       await gate.write('start,')
@@ -150,6 +151,8 @@ describe.each(entrances)('a read through %s fetch', entrance => {
     test('is never given parts of two versions', async ({ start, origin }) => {
       const { app, soFar } = await joinDownload({ start, origin })
       origin.reply({ ...file, body: `${soFar.toUpperCase()}rest` })
+      await app.run(() => void ended.then(() => (self.hasEnded = true)))
+      await hurryUntil(app, () => app.run(() => self.hasEnded))
       expect(await app.run(() => ended)).not.toContain('rest')
       expect(await app.run(() => received)).toBe(soFar)
     })

@@ -136,8 +136,9 @@ const writeHundreds = app =>
 test('hundreds of writes elsewhere leave the cache working', async ({ start }) => {
   const app = await start(everything('cacheFirst()', 'public: true'))
   await writeHundreds(app)
-  await app.fetch('/a')
-  expect((await app.fetch('/a')).info.source).toBe('cache')
+  const first = await app.fetch('/a')
+  const { source, reason } = (await app.fetch('/a')).info
+  expect(source, `${first.info.reason}, and then ${reason}`).toBe('cache')
 })
 
 test('a personal answer is reused again once the page has told of the end of them all', async ({ start }) => {

@@ -3,7 +3,6 @@ import { test, untilControlled } from './host.js'
 import { accept, countVersions, failureOf, importIn, offer, plainRelease, runningIn } from './plain-app.js'
 import { textIn } from './shop.js'
 
-const stopWorker = app => engine !== 'webkit' && app.stopWorker()
 const untilVersions = (app, count) =>
   expect.poll(async () => (await app.reload(), countVersions(app)), { interval: 500 }).toBe(count)
 const readInWorker = (app, script, url) =>
@@ -13,40 +12,44 @@ const readInWorker = (app, script, url) =>
     worker.postMessage(location.origin + '${url}')
   })`)
 
-test('each tab gets the files of its own version, also at the same URL', async ({ host, origin }) => {
-  const first = await host.visit(await plainRelease('1'))
-  await accept(host, first, await plainRelease('2'))
-  const second = await host.open()
-  await accept(host, second, await plainRelease('3'))
-  const third = await host.open()
-  await origin.stop()
-  await stopWorker(third)
-  for (const [index, tab] of [first, second, third].entries()) {
-    const version = `${index + 1}`
-    expect(await importIn(tab, '/lazy.js')).toBe(version)
-    expect(await importIn(tab, `/only-${version}.js`)).toBe(version)
-    expect(await tab.text('/main.js')).toContain(version)
-    expect(await readInWorker(tab, `'/worker.js'`, '/lazy.js')).toContain(version)
-  }
-})
+test.for(['running', 'stopped'])(
+  'each tab gets the files of its own version, also at the same URL, from a worker that was %s',
+  async (state, { host, origin, skip }) => {
+    skip(state === 'stopped' && engine === 'webkit', 'WebKit cannot be made to stop a worker')
+    const first = await host.visit(await plainRelease('1'))
+    await accept(host, first, await plainRelease('2'))
+    const second = await host.open()
+    await accept(host, second, await plainRelease('3'))
+    const third = await host.open()
+    await origin.stop()
+    if (state === 'stopped') await third.stopWorker()
+    for (const [index, tab] of [first, second, third].entries()) {
+      const version = `${index + 1}`
+      expect(await importIn(tab, '/lazy.js')).toBe(version)
+      expect(await importIn(tab, `/only-${version}.js`)).toBe(version)
+      expect(await tab.text('/main.js')).toContain(version)
+      expect(await readInWorker(tab, `'/worker.js'`, '/lazy.js')).toContain(version)
+    }
+  },
+)
 
-test("an old tab's request that wakes the worker finds a file whose folder has gone", async ({
-  host,
-  origin,
-}) => {
-  const old = await host.visit(await plainRelease('1', { files: { 'gone/data.json': '"kept"' } }))
-  const next = await plainRelease('2')
-  const ownListener = `addEventListener('fetch', event => {
+test.for(['running', 'stopped'])(
+  "an old tab's request to a %s worker finds a file whose folder has gone",
+  async (state, { host, origin, skip }) => {
+    skip(state === 'stopped' && engine === 'webkit', 'WebKit cannot be made to stop a worker')
+    const old = await host.visit(await plainRelease('1', { files: { 'gone/data.json': '"kept"' } }))
+    const next = await plainRelease('2', { exclusive: false })
+    const ownListener = `addEventListener('fetch', event => {
     if (event.request.url.endsWith('/own/data.json')) event.respondWith(new Response('own'))
   })`
-  const notExclusive = `${next.get('sw.js')}`.replace(/\(\{ exclusive: true \}\)$/, '()')
-  await accept(host, old, next.set('sw.js', `${notExclusive}\n${ownListener}`))
-  await origin.stop()
-  await stopWorker(old)
-  expect((await old.plain('/gone/data.json')).text).toBe('"kept"')
-  await stopWorker(old)
-  expect((await old.plain('/own/data.json')).text).toBe('own')
-})
+    await accept(host, old, next.set('sw.js', `${next.get('sw.js')}\n${ownListener}`))
+    await origin.stop()
+    if (state === 'stopped') await old.stopWorker()
+    expect((await old.plain('/gone/data.json')).text).toBe('"kept"')
+    if (state === 'stopped') await old.stopWorker()
+    expect((await old.plain('/own/data.json')).text).toBe('own')
+  },
+)
 
 test('a new tab gets nothing from an older version', async ({ host }) => {
   const old = await host.visit(await plainRelease('1'))

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { scriptWithOptions } from '../../support/app/worker-script.js'
 import { bundle } from '../../support/bundle.js'
 import { checkForUpdate, precaches, untilEvent } from './host.js'
 import { waitFor } from '../../support/wait-for.js'
@@ -19,9 +20,10 @@ export const hashOf = content => createHash('sha256').update(content).digest('ba
 /**
  * @param options `files` adds or replaces files, and `unhashed` names those that are listed without a hash.
  * `precache` and `worker` are the source text of more options. With `precache: false` nothing is precached.
+ * The others are those of `scriptWithOptions`.
  */
 export async function plainRelease(version, options = {}) {
-  const { files = {}, unhashed = [], precache = 'shell: appShell()', worker = '' } = options
+  const { files = {}, unhashed = [], precache = 'shell: appShell()', worker = '', ...script } = options
   const built = new Map(
     Object.entries({
       'index.html': pageOf(version),
@@ -37,13 +39,9 @@ export async function plainRelease(version, options = {}) {
   const list = [...built].map(([url, content]) =>
     unhashed.includes(url) ? { url } : { url, hash: hashOf(content) },
   )
-  const library = await bundle(`import * as freshet from 'freshet-cache/sw'; self.freshet = freshet`)
   const option =
     precache === false ? '' : `precache: precache({ files: ${JSON.stringify(list)}, ${precache} }),`
-  return built.set(
-    'sw.js',
-    `${library}\nwith (freshet) createWorker({ ${option} ${worker} }).listen({ exclusive: true })`,
-  )
+  return built.set('sw.js', await scriptWithOptions({ ...script, options: `{ ${option} ${worker} }` }))
 }
 
 /** The versions of the page and of its script. */

@@ -85,21 +85,25 @@ test('a reload of a route that the page has pushed reaches the sign-in', async (
   expect(await textIn(app)).toBe('Sign in')
 })
 
-test('a server that is slow to ask for a sign-in is waited for at the next reload', async ({ host }) => {
-  const app = await host.visit(await plainRelease('1'))
-  host.proxy =
-    request =>
-    async (...exchange) => {
-      if (request.url === '/') await sleep(2500)
-      toHandler(toSignIn(request))(...exchange)
-    }
-  await app.reload()
-  expect(await runningIn(app)).toBe('1 1')
-  await waitFor('the note', () => app.run(async () => !!(await caches.match('/?freshet-sign-in'))))
-  if (engine !== 'webkit') await app.stopWorker()
-  await app.reload()
-  expect(await textIn(app)).toBe('Sign in')
-})
+test.for(['running', 'stopped'])(
+  'a server that is slow to ask for a sign-in is waited for at the next reload, by a worker that was %s',
+  async (state, { host, skip }) => {
+    skip(state === 'stopped' && engine === 'webkit', 'WebKit cannot be made to stop a worker')
+    const app = await host.visit(await plainRelease('1'))
+    host.proxy =
+      request =>
+      async (...exchange) => {
+        if (request.url === '/') await sleep(2500)
+        toHandler(toSignIn(request))(...exchange)
+      }
+    await app.reload()
+    expect(await runningIn(app)).toBe('1 1')
+    await waitFor('the note', () => app.run(async () => !!(await caches.match('/?freshet-sign-in'))))
+    if (state === 'stopped') await app.stopWorker()
+    await app.reload()
+    expect(await textIn(app)).toBe('Sign in')
+  },
+)
 
 test('the sign-in can end at a precached page, whose query is for the server', async ({ host, origin }) => {
   const app = await host.visit(await plainRelease('1'))

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
-import { expect, test } from '../../support/fixtures.js'
-import { everything, flush, stats } from '../../support/scenes.js'
-import { reachIntoStorage } from '../../support/stored-data.js'
+import { expect, test } from '../support/fixtures.js'
+import { everything, flush, stats } from '../support/scenes.js'
+import { reachIntoStorage } from '../support/stored-data.js'
 
 const ENTRIES = 20_000
 

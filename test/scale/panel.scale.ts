@@ -1,5 +1,5 @@
-import { expect, test } from '../../support/fixtures.js'
-import { PanelDriver, withDevtools } from './panel-driver.js'
+import { expect, test } from '../support/fixtures.js'
+import { PanelDriver, withDevtools } from '../src/devtools/panel-driver.js'
 
 const WORKER = "{ routes: [{ match: '/item/*', strategy: cacheFirst() }] }"
 const PATIENT = { timeout: 120_000 }
