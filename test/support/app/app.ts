@@ -93,6 +93,10 @@ export class App {
     return app
   }
 
+  bringToFront(): Promise<void> {
+    return this.#tab.bringToFront()
+  }
+
   close(): Promise<void> {
     return this.#tab.close()
   }

@@ -69,6 +69,14 @@ export class Origin {
     return this.requests.filter(({ url }) => matches(path, url)).length
   }
 
+  /** Forgets what it was told and what it saw, but for the files that it serves, and listens if it was stopped. */
+  async reset(): Promise<void> {
+    for (const list of [this.requests, this.#holds, this.#routes, this.#queue]) list.length = 0
+    this.#lastReply = undefined
+    this.sendDate = true
+    await this.start()
+  }
+
   async stop(): Promise<void> {
     if (!this.#server.listening) return
     const closed = once(this.#server.close(), 'close')

@@ -6,7 +6,10 @@ import { onTestFinished } from 'vitest'
 import { readHash } from '../../support/app/read-hash.js'
 import { describe, expect, networkError, test } from '../../support/fixtures.js'
 import { bytesOf, hashOf, HostedFile, MIB } from '../../support/server/hosted-file.js'
+import { sharingWorker } from '../../support/shared-worker.js'
 import { CORS, dropAt, list, loadedBytes, pieceCount, save, saveUpTo, startSaving, WORKER } from './saving.js'
+
+const sharedTest = sharingWorker(WORKER, { hasDownloads: true })
 
 const SIZE = 600_000
 const CUT = 250_000
@@ -23,9 +26,8 @@ async function expectToEndRight(app, file) {
   expect(await list(app)).toMatchObject([{ state: 'complete', bytes: size, totalBytes: size }])
 }
 
-test('a dropped connection loses nothing that had arrived', async ({ start, origin }) => {
-  const app = await start(WORKER)
-  const file = new HostedFile(origin, '/file', bytesOf(1, 10 * MIB))
+sharedTest('a dropped connection loses nothing that had arrived', async ({ app, origin, path }) => {
+  const file = new HostedFile(origin, path, bytesOf(1, 10 * MIB))
   await dropAt(app, file, 5 * MIB + 7)
   expect(await list(app)).toEqual([
     { name: 'a', state: 'incomplete', bytes: 5 * MIB + 7, totalBytes: 10 * MIB, urls: [file.url] },
@@ -36,9 +38,8 @@ test('a dropped connection loses nothing that had arrived', async ({ start, orig
   expect((await app.run(() => progress))[0]).toEqual({ loadedBytes: 5 * MIB + 7, totalBytes: 10 * MIB })
 })
 
-test('an abort closes the connection, and keeps what had arrived', async ({ start, origin }) => {
-  const app = await start(WORKER)
-  const file = new HostedFile(origin, '/file', bytesOf(1, SIZE))
+sharedTest('an abort closes the connection, and keeps what had arrived', async ({ app, origin, path }) => {
+  const file = new HostedFile(origin, path, bytesOf(1, SIZE))
   const { outcome } = await saveUpTo(app, file, CUT)
   expect(await list(app)).toMatchObject([{ state: 'saving', bytes: CUT }])
   await app.run(() => stop())
@@ -70,7 +71,7 @@ test('another tab goes on where a closed one stopped', async ({ start, origin })
 })
 
 describe('a file that has changed since starts again', () => {
-  test.for([
+  sharedTest.for([
     ['a server that heeds If-Range', {}, SIZE],
     ['a server that ignores If-Range', { ignoresIfRange: true }, SIZE],
     ['a file that is now shorter than what is stored', { ignoresIfRange: true }, 1000],
@@ -78,27 +79,25 @@ describe('a file that has changed since starts again', () => {
     ['no validator', { headers: { etag: undefined } }, SIZE],
     ['a weak tag', { headers: { etag: 'W/"same"' } }, SIZE],
     ['a tag without quotes', { headers: { etag: 'same' } }, SIZE],
-  ])('%s', async ([, options, newSize], { start, origin }) => {
-    const app = await start(WORKER)
-    const file = new HostedFile(origin, '/file', bytesOf(1, SIZE), options)
+  ])('%s', async ([, options, newSize], { app, origin, path }) => {
+    const file = new HostedFile(origin, path, bytesOf(1, SIZE), options)
     await dropAt(app, file, CUT)
     file.change(bytesOf(2, newSize))
     await expectToEndRight(app, file)
     expect(await pieceCount(app)).toBe(1)
   })
 
-  test('a date of modification so recent that the file may change again within it', async ({
-    start,
-    origin,
-  }) => {
-    const app = await start(WORKER)
-    const headers = { etag: undefined, 'last-modified': LONG_AGO, date: LONG_AGO }
-    const file = new HostedFile(origin, '/file', bytesOf(1, SIZE), { headers })
-    await dropAt(app, file, CUT)
-    file.change(bytesOf(2, SIZE))
-    await expectToEndRight(app, file)
-    expect(file.ranges).toEqual([undefined, undefined])
-  })
+  sharedTest(
+    'a date of modification so recent that the file may change again within it',
+    async ({ app, origin, path }) => {
+      const headers = { etag: undefined, 'last-modified': LONG_AGO, date: LONG_AGO }
+      const file = new HostedFile(origin, path, bytesOf(1, SIZE), { headers })
+      await dropAt(app, file, CUT)
+      file.change(bytesOf(2, SIZE))
+      await expectToEndRight(app, file)
+      expect(file.ranges).toEqual([undefined, undefined])
+    },
+  )
 
   test('a redirect that now leads to another file with the same tag', async ({ start, origin }) => {
     const app = await start(WORKER)
@@ -112,32 +111,30 @@ describe('a file that has changed since starts again', () => {
   })
 })
 
-test.for([
+sharedTest.for([
   ['an old date of modification', { headers: { etag: undefined, 'last-modified': LONG_AGO } }, [CUT]],
   ['a server that sends short ranges', { maxRangeBytes: 200_000 }, [CUT, CUT + 200_000]],
   ['a server that ignores Range', { ignoresRange: true }, [CUT]],
   ['a body of unknown length', { isChunked: true }, [CUT]],
-])('it ends right with %s', async ([, options, starts], { start, origin }) => {
-  const app = await start(WORKER)
-  const file = new HostedFile(origin, '/file', bytesOf(1, SIZE), options)
+])('it ends right with %s', async ([, options, starts], { app, origin, path }) => {
+  const file = new HostedFile(origin, path, bytesOf(1, SIZE), options)
   await dropAt(app, file, CUT)
   origin.requests.length = 0
   await expectToEndRight(app, file)
   expect(file.ranges).toEqual(starts.map(start => `bytes=${start}-`))
 })
 
-test.for([
+sharedTest.for([
   ['starts elsewhere', 206, `bytes 5-${SIZE - 1}/${SIZE}`, 5, true],
   ['is longer than it says', 206, `bytes ${CUT}-${SIZE - 1}/${SIZE}`, 0, true],
   ['is longer than it says, and chunked', 206, `bytes ${CUT}-${SIZE - 1}/${SIZE}`, 0, false],
   ['does not say where it belongs', 206, undefined, CUT, true],
   ['has the status 200', 200, `bytes ${CUT}-${SIZE - 1}/${SIZE}`, CUT, true],
   ['has the status 200 and nothing else to show that it is one', 200, undefined, CUT, true],
-])('a range that %s is not joined', async ([, status, range, from, hasLength], { start, origin }) => {
-  const app = await start(WORKER)
-  const file = new HostedFile(origin, '/file', bytesOf(1, SIZE))
+])('a range that %s is not joined', async ([, status, range, from, hasLength], { app, origin, path }) => {
+  const file = new HostedFile(origin, path, bytesOf(1, SIZE))
   await dropAt(app, file, CUT)
-  origin.on('/file', (request, response) => {
+  origin.on(path, (request, response) => {
     if (!request.headers.range) return file.answer(request, response)
     if (range) response.setHeader('content-range', range)
     if (hasLength) response.setHeader('content-length', SIZE - from)
@@ -146,13 +143,12 @@ test.for([
   await expectToEndRight(app, file)
 })
 
-test.for([
+sharedTest.for([
   ['whole', false],
   ['whole', true],
   ['stored', false],
-])('a compressed body (%s, chunked: %s) starts again', async ([gzip, isChunked], { start, origin }) => {
-  const app = await start(WORKER)
-  const file = new HostedFile(origin, '/file', textOf(1), { gzip, isChunked })
+])('a compressed body (%s, chunked: %s) starts again', async ([gzip, isChunked], { app, origin, path }) => {
+  const file = new HostedFile(origin, path, textOf(1), { gzip, isChunked })
   await dropAt(app, file, CUT)
   const [download] = await list(app)
   expect([download.state, download.totalBytes]).toEqual(['incomplete', undefined])
@@ -162,15 +158,14 @@ test.for([
   expect(headers).not.toHaveProperty('content-encoding')
 })
 
-test.for([
+sharedTest.for([
   [503, {}, /^HttpError: .* answered 503/],
   [302, { location: '/sign-in?token=secret' }, /redirected it to \S+\/sign-in, which may be a sign-in page/],
-])('a %s in place of the rest loses nothing', async ([status, headers, error], { start, origin }) => {
-  const app = await start(WORKER)
-  const file = new HostedFile(origin, '/file', bytesOf(1, SIZE))
+])('a %s in place of the rest loses nothing', async ([status, headers, error], { app, origin, path }) => {
+  const file = new HostedFile(origin, path, bytesOf(1, SIZE))
   await dropAt(app, file, CUT)
   origin.on('/sign-in', { headers: { 'content-type': 'text/html' }, body: '<form>' })
-  origin.on('/file', { status, headers }, (request, response) => file.answer(request, response))
+  origin.on(path, { status, headers }, (request, response) => file.answer(request, response))
   expect(await save(app, 'a', [file.url])).toMatch(error)
   await expectToEndRight(app, file)
   expect(file.ranges.at(-1)).toBe(`bytes=${CUT}-`)
@@ -205,9 +200,8 @@ test("Express's files, whose tags are weak, resume by their dates", async ({ sta
 })
 
 describe('another origin', () => {
-  test('resumes with no preflight', async ({ start, otherOrigin }) => {
-    const app = await start(WORKER)
-    const file = new HostedFile(otherOrigin, '/file', bytesOf(1, SIZE), { headers: CORS })
+  sharedTest('resumes with no preflight', async ({ app, otherOrigin, path }) => {
+    const file = new HostedFile(otherOrigin, path, bytesOf(1, SIZE), { headers: CORS })
     await dropAt(app, file, CUT)
     await expectToEndRight(app, file)
     expect(file.ranges).toEqual([undefined, `bytes=${CUT - 1024}-`])
@@ -237,16 +231,15 @@ describe('another origin', () => {
     expect(await readHash(app, 'client', '/episode')).toMatchObject({ hash: file.hash })
   })
 
-  test.for([
+  sharedTest.for([
     ['has changed', { headers: CORS }, true],
     ['has changed under the same tag', { headers: { ...CORS, etag: '"same"' } }, true],
     ['hides its ETag', { headers: { 'access-control-allow-origin': '*' } }, true],
     ['hides its Content-Range', { headers: { ...CORS, 'access-control-expose-headers': 'etag' } }, false],
     ['hides that it compresses the whole', { headers: CORS, gzip: 'whole' }, false],
     ['hides that its ranges are of compressed bytes', { headers: CORS, gzip: 'stored' }, false],
-  ])('ends right with a file that %s', async ([, options, changes], { start, otherOrigin }) => {
-    const app = await start(WORKER)
-    const file = new HostedFile(otherOrigin, '/file', textOf(1), options)
+  ])('ends right with a file that %s', async ([, options, changes], { app, otherOrigin, path }) => {
+    const file = new HostedFile(otherOrigin, path, textOf(1), options)
     const { outcome } = await saveUpTo(app, file, CUT)
     await app.run(() => stop())
     await outcome()
@@ -254,11 +247,10 @@ describe('another origin', () => {
     await expectToEndRight(app, file)
   })
 
-  test('keeps its progress when one request for the rest fails', async ({ start, otherOrigin }) => {
-    const app = await start(WORKER)
-    const file = new HostedFile(otherOrigin, '/file', bytesOf(1, SIZE), { headers: CORS })
+  sharedTest('keeps its progress when one request for the rest fails', async ({ app, otherOrigin, path }) => {
+    const file = new HostedFile(otherOrigin, path, bytesOf(1, SIZE), { headers: CORS })
     await dropAt(app, file, CUT)
-    otherOrigin.on('/file', networkError, (request, response) => file.answer(request, response))
+    otherOrigin.on(path, networkError, (request, response) => file.answer(request, response))
     await expectToEndRight(app, file)
     expect(file.ranges.at(-1)).toBe(`bytes=${CUT - 1024}-`)
   })

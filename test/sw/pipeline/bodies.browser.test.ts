@@ -2,6 +2,9 @@ import { createHash, randomBytes } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
 import { describe, entrances, expect, test } from '../../support/fixtures.js'
 import { entries, everything, reasons, storedPaths } from '../../support/scenes.js'
+import { sharingWorker } from '../../support/shared-worker.js'
+
+const sharedTest = sharingWorker(everything('cacheFirst()'))
 
 const sha256 = bytes => createHash('sha256').update(bytes).digest('hex')
 
@@ -24,25 +27,24 @@ const openStream = (app, entrance, path) =>
   )
 
 describe.each(entrances)('a body through %s fetch', entrance => {
-  test('of 32 MB streams on a miss, and is the same on a hit that outlives its eviction', async ({
-    start,
-    origin,
-  }) => {
-    const app = await start(everything('cacheFirst()'))
-    const body = randomBytes(32 * 2 ** 20)
-    const gate = origin.hold('/big')
-    const opened = openStream(app, entrance, '/big')
-    await gate.write(body.subarray(0, 100_000))
-    expect(await opened).toBe('network')
-    await gate.end(body.subarray(100_000))
-    expect(await app.run(() => rest())).toBe(sha256(body))
+  sharedTest(
+    'of 32 MB streams on a miss, and is the same on a hit that outlives its eviction',
+    async ({ app, origin, path }) => {
+      const body = randomBytes(32 * 2 ** 20)
+      const gate = origin.hold(path)
+      const opened = openStream(app, entrance, path)
+      await gate.write(body.subarray(0, 100_000))
+      expect(await opened).toBe('network')
+      await gate.end(body.subarray(100_000))
+      expect(await app.run(() => rest())).toBe(sha256(body))
 
-    expect(await entries(app)).toMatchObject([{ bodyBytes: body.length }])
-    expect(await openStream(app, entrance, '/big')).toBe('cache')
-    await app.run(() => client.cache.evictAll())
-    expect(await app.run(() => rest())).toBe(sha256(body))
-    expect(origin.count()).toBe(1)
-  })
+      expect(await entries(app)).toMatchObject([{ bodyBytes: body.length }])
+      expect(await openStream(app, entrance, path)).toBe('cache')
+      await app.run(() => client.cache.evictAll())
+      expect(await app.run(() => rest())).toBe(sha256(body))
+      expect(origin.count()).toBe(1)
+    },
+  )
 
   test('that breaks off is an error, and leaves the earlier entry', async ({ start, origin }) => {
     const app = await start(everything('cacheFirst()'))
@@ -56,12 +58,11 @@ describe.each(entrances)('a body through %s fetch', entrance => {
     expect((await app.sequences(3))[1]).toEqual(['callStart', 'cacheMiss', 'callFailed'])
   })
 
-  test.for(['text/event-stream', 'application/x-ndjson'])(
+  sharedTest.for(['text/event-stream', 'application/x-ndjson'])(
     'of endless %s arrives at once, and ends when cancelled',
-    async (type, { start, origin }) => {
-      const app = await start(everything('cacheFirst()'))
-      const gate = origin.hold('/feed', { headers: { 'content-type': type } })
-      const opened = openStream(app, entrance, '/feed')
+    async (type, { app, origin, path }) => {
+      const gate = origin.hold(path, { headers: { 'content-type': type } })
+      const opened = openStream(app, entrance, path)
       await gate.write('data: 1\n\n')
       await opened
       await gate.write('data: 2\n\n')
@@ -93,21 +94,22 @@ describe.each(entrances)('a body through %s fetch', entrance => {
     },
   )
 
-  test('that is gzipped counts by its decoded size', async ({ start, origin }) => {
-    const app = await start(everything('cacheFirst()'))
+  sharedTest('that is gzipped counts by its decoded size', async ({ app, origin, path }) => {
     const text = 'fresh water '.repeat(10_000)
     origin.reply({ headers: { 'content-encoding': 'gzip' }, body: gzipSync(text) })
-    for (let read = 0; read < 3; read++) expect((await app.via(entrance)('/a')).text).toBe(text)
+    for (let read = 0; read < 3; read++) expect((await app.via(entrance)(path)).text).toBe(text)
     expect(await entries(app)).toMatchObject([{ bodyBytes: text.length }])
   })
 
-  test.for([200, 204, 999])('that is empty comes with its status %i', async (status, { start, origin }) => {
-    const app = await start(everything('cacheFirst()'))
-    origin.reply({ status })
-    for (let read = 0; read < 3; read++)
-      expect(await app.via(entrance)('/a')).toMatchObject({ status, text: '' })
-    expect(origin.count()).toBe(status === 999 ? 3 : 1)
-  })
+  sharedTest.for([200, 204, 999])(
+    'that is empty comes with its status %i',
+    async (status, { app, origin, path }) => {
+      origin.reply({ status })
+      for (let read = 0; read < 3; read++)
+        expect(await app.via(entrance)(path)).toMatchObject({ status, text: '' })
+      expect(origin.count()).toBe(status === 999 ? 3 : 1)
+    },
+  )
 
   test('that nobody reads is stored all the same', async ({ start, origin }) => {
     const app = await start(everything('cacheFirst()'))

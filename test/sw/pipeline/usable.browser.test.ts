@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto'
 import { describe, entrances, expect, networkError, test } from '../../support/fixtures.js'
 import { cacheable, everything, shiftClock, storedPaths } from '../../support/scenes.js'
+import { sharingWorker } from '../../support/shared-worker.js'
+
+const sharedTest = sharingWorker(everything('cacheFirst()'))
 
 const LONG_AGO = 'Mon, 01 Jan 2001 00:00:00 GMT'
 const CORS = { 'access-control-allow-origin': '*' }
@@ -49,16 +52,15 @@ describe.each(entrances)('through %s fetch', entrance => {
     expect((await read({ headers: { 'cache-control': 'max-stale' } })).text).toBe('third')
   })
 
-  test.for(['', 'items=', 'bytes='])(
+  sharedTest.for(['', 'items=', 'bytes='])(
     'each page of an API that takes "Range: %s0-9" has its own rows',
-    async (unit, { start, origin }) => {
-      const app = await start(everything('cacheFirst()'))
+    async (unit, { app, origin, path }) => {
       origin.reply(({ headers }, response) => {
         const rows = headers.range?.replace(unit, '') ?? '0-99'
         response.writeHead(200, { 'content-range': `${rows}/*` }).end(`rows ${rows}`)
       })
       for (const rows of ['0-9', '10-19', undefined, '0-9', undefined]) {
-        const { text } = await app.via(entrance)('/list', { headers: rows ? { range: unit + rows } : {} })
+        const { text } = await app.via(entrance)(path, { headers: rows ? { range: unit + rows } : {} })
         expect(text).toBe(`rows ${rows ?? '0-99'}`)
       }
       expect(origin.count()).toBe(4)
@@ -131,15 +133,14 @@ describe.each(entrances)('through %s fetch', entrance => {
     await expect(app.via(entrance)(`${otherOrigin.url}/a`, { mode: 'same-origin' })).rejects.toThrow()
   })
 
-  test('a stored body that fails the integrity check is a miss', async ({ start, origin }) => {
-    const app = await start(everything('cacheFirst()'))
+  sharedTest('a stored body that fails the integrity check is a miss', async ({ app, origin, path }) => {
     const hash = (name, text) => `${name}-${createHash(name).update(text).digest('base64')}`
     origin.reply({ body: 'old' }, { body: 'new' })
-    await app.via(entrance)('/a')
+    await app.via(entrance)(path)
     // Only the strongest algorithm counts.
     const integrity = `${hash('sha256', 'old')} ${hash('sha384', 'other')} ${hash('sha384', 'new')}`
     for (let read = 0; read < 2; read++)
-      expect((await app.via(entrance)('/a', { integrity })).text).toBe('new')
+      expect((await app.via(entrance)(path, { integrity })).text).toBe('new')
     expect(origin.count()).toBe(2)
   })
 })
@@ -209,11 +210,10 @@ test('the Back button does not show a no-store page after its forced TTL', async
   await shows('new')
 })
 
-test('a 304 from the store does not describe the stored body', async ({ start, origin }) => {
-  const app = await start(everything('cacheFirst()'))
+sharedTest('a 304 from the store does not describe the stored body', async ({ app, origin, path }) => {
   origin.reply({ headers: { etag: '"1"', 'content-length': '4' }, body: 'text' })
-  await app.fetch('/a')
-  const { status, headers, info } = await app.fetch('/a', { headers: { 'if-none-match': '"1"' } })
+  await app.fetch(path)
+  const { status, headers, info } = await app.fetch(path, { headers: { 'if-none-match': '"1"' } })
   expect([status, info.source, headers.etag, headers['content-length']]).toEqual([
     304,
     'cache',

@@ -11,6 +11,7 @@ import {
   storedPaths,
 } from '../../support/scenes.js'
 import { bytesOf, hashOf, HostedFile, MIB } from '../../support/server/hosted-file.js'
+import { sharingWorker } from '../../support/shared-worker.js'
 import { become } from '../users/accounts.js'
 
 const FRESH = { 'cache-control': 'max-age=600' }
@@ -19,6 +20,8 @@ const worker = (route = '', options = '', strategy = 'httpCache()') =>
   everything(strategy, `ranges: storeRanges(), ${route}`, options)
 const host = (origin, headers = {}, size = 1000, path = '/file') =>
   new HostedFile(origin, path, bytesOf(1, size), { headers: { ...FRESH, ...headers } })
+
+const sharedTest = sharingWorker(worker())
 
 /** Reads bytes `first` to `last`, checks that they are the server's present ones, and says where they came from. */
 async function read(app, file, first, last, entrance = 'client') {
@@ -34,11 +37,10 @@ async function read(app, file, first, last, entrance = 'client') {
 const heldRanges = async app =>
   (await entries(app)).flatMap(({ parts }) => parts.ranges.map(({ start, end }) => `${start}-${end - 1}`))
 
-test.for(entrances)(
+sharedTest.for(entrances)(
   '%s: a range is answered if the stored parts cover it',
-  async (entrance, { start, origin }) => {
-    const app = await start(worker())
-    const file = host(origin)
+  async (entrance, { app, origin, path }) => {
+    const file = host(origin, {}, 1000, path)
     const sources = []
     for (const [first, last] of [
       [100, 199],
@@ -92,7 +94,7 @@ test('parts that arrive at once are all kept', async ({ start, origin }) => {
 })
 
 describe('parts are not joined', () => {
-  test.for([
+  sharedTest.for([
     ['under another tag', {}, 1000],
     ['under a weak tag', { etag: 'W/"same"' }, 1000],
     ['with no validator', { etag: undefined }, 1000],
@@ -102,9 +104,8 @@ describe('parts are not joined', () => {
       1000,
     ],
     ['of another size', { etag: '"same"' }, 1001],
-  ])('%s', async ([, headers, size], { start, origin }) => {
-    const app = await start(worker())
-    const file = host(origin, headers)
+  ])('%s', async ([, headers, size], { app, origin, path }) => {
+    const file = host(origin, headers, 1000, path)
     await read(app, file, 0, 499)
     file.change(bytesOf(2, size))
     await read(app, file, 500, 999)
@@ -130,7 +131,7 @@ describe('parts are not joined', () => {
   })
 })
 
-test.for([
+sharedTest.for([
   ['is shorter than its range', { 'content-range': 'bytes 0-5/10', 'content-length': 5 }],
   ['is longer than its range', { 'content-range': 'bytes 0-3/10', 'content-length': 5 }],
   ['is chunked, and shorter than its range', { 'content-range': 'bytes 0-5/10' }],
@@ -141,15 +142,16 @@ test.for([
   ['says no-store', { 'content-range': 'bytes 0-4/10', 'cache-control': 'no-store' }],
   ['says Vary: *', { 'content-range': 'bytes 0-4/10', vary: '*' }],
   ['has a coding that the browser leaves', { 'content-range': 'bytes 0-4/10', 'content-encoding': 'other' }],
-])('a 206 that %s is passed on, and not stored', async ([, headers], { start, origin }) => {
-  const app = await start(worker())
+])('a 206 that %s is passed on, and not stored', async ([, headers], { app, origin, path }) => {
   origin.reply((_, response) => response.writeHead(206, { ...FRESH, etag: '"1"', ...headers }).end('01234'))
-  expect(await app.fetch('/file', { headers: { range: 'bytes=0-4' } })).toMatchObject({
+  expect(await app.fetch(path, { headers: { range: 'bytes=0-4' } })).toMatchObject({
     status: 206,
     text: '01234',
   })
   expect(await entries(app)).toEqual([])
-  await expect.poll(() => app.events('callEnd')).toMatchObject([{ notStored: expect.any(String) }])
+  await expect
+    .poll(async () => (await app.events('callEnd')).filter(({ url }) => url === origin.url + path))
+    .toMatchObject([{ notStored: expect.any(String) }])
 })
 
 test.for(entrances)(
@@ -247,18 +249,20 @@ describe('like any entry, parts', () => {
     expect(await countBodies(app)).toBe(0)
   })
 
-  test.for([
+  sharedTest.for([
     [{ status: 404, headers: { 'cache-control': 'no-store' } }, 0],
     [{ status: 503 }, 2],
     [{ headers: FRESH, body: 'whole' }, 1],
-  ])('that miss a request answered with %j leave %s bodies', async ([reply, bodies], { start, origin }) => {
-    const app = await start(worker())
-    await read(app, host(origin), 0, 99)
-    origin.on('/file', reply)
-    await app.fetch('/file', { headers: { range: 'bytes=500-599' } })
-    await flush(app)
-    expect(await countBodies(app)).toBe(bodies)
-  })
+  ])(
+    'that miss a request answered with %j leave %s bodies',
+    async ([reply, bodies], { app, origin, path }) => {
+      await read(app, host(origin, {}, 1000, path), 0, 99)
+      origin.on(path, reply)
+      await app.fetch(path, { headers: { range: 'bytes=500-599' } })
+      await flush(app)
+      expect(await countBodies(app)).toBe(bodies)
+    },
+  )
 
   test('are kept apart by user and by Vary', async ({ start, origin }) => {
     const app = await start(worker())
