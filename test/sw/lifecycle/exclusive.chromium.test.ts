@@ -7,6 +7,8 @@ import { release } from '../precache/shop.js'
 const API = `{ match: '/api/*', strategy: cacheFirst() }`
 const CORS = { 'access-control-allow-origin': '*' }
 
+const exclusive = (routes: string) => ({ options: `{ routes: [${routes}] }`, exclusive: true })
+
 /** A worker that also notes which requests reach it. */
 const noting = (options: string, listen = '{ exclusive: true }') => ({
   source: `import * as freshet from 'freshet-cache/sw'
@@ -29,7 +31,7 @@ async function reaching(app, urls: string[]) {
 const statusIn = app => app.run(() => client.inspect.exclusive())
 
 test('a read that no route takes leaves a stopped worker stopped', async ({ start, otherOrigin }) => {
-  const app = await start(`{ routes: [${API}] }`)
+  const app = await start(exclusive(API))
   await app.plain('/api/a')
   await flush(app)
   await app.stopWorker()
@@ -49,7 +51,7 @@ test('without the option, every read reaches the worker', async ({ start }) => {
 })
 
 test('a write to a URL that has no strategy still invalidates', async ({ start }) => {
-  const app = await start(`{ routes: [${API}, { match: /checkout/, invalidates: ['/api/cart'] }] }`)
+  const app = await start(exclusive(`${API}, { match: /checkout/, invalidates: ['/api/cart'] }`))
   expect(await statusIn(app)).toMatchObject({ skipsWorker: true })
   for (const method of ['POST', 'PUT', 'PATCH', 'DELETE', 'PURGE']) {
     await app.plain('/api/cart')
@@ -141,7 +143,7 @@ describe('a redirect to a URL that no route takes', () => {
   const redirect = (location: string) => ({ status: 301, headers: { location, ...CORS } })
 
   test('costs one request, and is served offline', async ({ start, origin, otherOrigin }) => {
-    const app = await start(`{ routes: [${API}] }`)
+    const app = await start(exclusive(API))
     origin.on('/api/own', redirect('/files/a'))
     origin.on('/api/other', redirect(`${otherOrigin.url}/files/a`))
     for (const server of [origin, otherOrigin]) server.on('/files/a', cacheable('a', 'no-cache', CORS))
@@ -168,7 +170,7 @@ describe('a redirect to a URL that no route takes', () => {
       <rect id="icon" width="1" height="1"/></svg>`
     origin.on('/api/sprite', redirect('/files/sprite'))
     origin.on('/files/sprite', cacheable(svg, 'no-cache', { 'content-type': 'image/svg+xml' }))
-    const app = await start(`{ routes: [${API}] }`)
+    const app = await start(exclusive(API))
     const pixel = await app.run(async () => {
       const image = Object.assign(new Image(), { src: '/api/sprite#icon' })
       await image.decode()
@@ -198,7 +200,7 @@ describe('a redirect to a URL that no route takes', () => {
       return [(await load('/api/module#part')).default, request.responseURL, self.stack, data]
     }
     const bare = await (await start(null, { client: false })).run(look)
-    const app = await start(`{ routes: [${API}] }`)
+    const app = await start(exclusive(API))
     expect(await app.run(look)).toEqual(bare)
     for (const name of ['module', 'classic', 'worker', 'text']) expect(origin.count(`/files/${name}`)).toBe(2)
   })
