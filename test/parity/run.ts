@@ -10,7 +10,7 @@ import { integrityOf, ParityServer } from './server.js'
 
 const LANES = 3
 const WRONG_INTEGRITY = `sha256-${'A'.repeat(43)}=`
-/** Static routes can express these, so `exclusive` takes effect. Every other one leaves its redirects' targets unrouted. */
+/** Static routes can express these, so `FRESHET_EXCLUSIVE` takes effect. Every other one leaves its redirects' targets unrouted. */
 const matchOf = (name: string, index: number) =>
   `new URLPattern({ pathname: '/r/${name}/${index % 2 ? ':id/:way' : '*'}' })`
 const WORKER = `{ routes: [${Object.entries(ROUTES).map(([name, options], index) => `{ match: ${matchOf(name, index)}, ${options} }`)}] }`

@@ -41,7 +41,7 @@ export const faults: Record<string, Fault> = {
   'responses-in-flight-are-stored': {
     file: 'sw/pipeline/response-writer.ts',
     replace: ['await this.#services.users.isCurrent(this.#access.user)', 'true'],
-    way: 'setPartition',
+    way: 'cookiePartition',
     breaks: OTHER_USERS,
   },
   'cookie-is-read-once': {

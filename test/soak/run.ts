@@ -51,7 +51,9 @@ export async function runSoak(browser: Browser, { calls, seed, way, until }: Soa
   const isUnnamed = way === 'nobody'
   const server = new SoakServer(origin, seed, isUnnamed)
   const workload = new Workload(random)
-  const sessions = isUnnamed ? new UnnamedSessions(server, random) : new Sessions(way, workload, random)
+  const sessions = isUnnamed
+    ? new UnnamedSessions(server, workload, random)
+    : new Sessions(way, origin, workload, random)
   const source = workerSource(way)
   const canKill = browser.engine !== 'webkit'
   const hasQuota = browser.engine === 'chromium'

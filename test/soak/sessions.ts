@@ -1,9 +1,12 @@
 import type { App } from '../support/app/app.js'
 import type { Random } from '../support/random.js'
+import type { Origin } from '../support/server/origin.js'
 import type { Workload } from './workload.js'
 
 export const WAYS = ['setPartition', 'cookiePartition', 'both', 'nobody'] as const
 export type Way = (typeof WAYS)[number]
+
+const REDIRECTED = '/r/ttl/moved-me'
 
 /** The time in which a user's answers may be given: from the start of their sign-in to the end of the next change. */
 export interface Stay {
@@ -19,6 +22,7 @@ export class Sessions {
 
   constructor(
     readonly way: Way,
+    readonly origin: Origin,
     readonly workload: Workload,
     readonly random: Random,
   ) {}
@@ -31,11 +35,19 @@ export class Sessions {
     const erase = random() < 0.4
     this.stays.push({ user, from: Date.now(), until: Infinity })
 
+    // Its redirect is followed with the next user's cookie.
+    const slowRedirect = this.origin.hold(REDIRECTED)
+    await tab.run(
+      operation => soak.start(operation),
+      workload.profile({ path: REDIRECTED, init: { cache: 'reload' } }),
+    )
     await tab.run(setCookie, name)
+    void slowRedirect.release()
     await tab.run(operation => soak.start(operation), workload.profile({ init: { cache: 'reload' } }))
     if (this.way !== 'cookiePartition')
       await tab.run(setPartition, name, erase, workload.profile({ forUser: user }))
     left.until = Date.now()
+    await tab.run(operation => soak.start(operation), workload.profile({ path: REDIRECTED, forUser: user }))
 
     this.tally[erase ? 'changes with erase' : 'changes without erase']++
     if (!name) this.tally['sign-outs']++

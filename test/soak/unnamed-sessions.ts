@@ -3,6 +3,7 @@ import { SIGN_IN_WAYS, signIn } from '../support/cookie-session.js'
 import type { Random } from '../support/random.js'
 import type { SoakServer } from './server.js'
 import type { Stay } from './sessions.js'
+import type { Workload } from './workload.js'
 
 const WAYS = [...SIGN_IN_WAYS, 'expiry'] as const
 /** A kill may fail the request, as in Firefox, and a user then tries again. */
@@ -16,16 +17,18 @@ export class UnnamedSessions {
 
   constructor(
     readonly server: SoakServer,
+    readonly workload: Workload,
     readonly random: Random,
   ) {}
 
   async change(tab: App): Promise<void> {
-    const { random, server } = this
+    const { random, server, workload } = this
     const left = this.stays.at(-1)
     // Each way comes in its turn, so that a short run has them all.
     const way = WAYS[this.#count++ % WAYS.length]
     const signsOut = way === 'expiry' || this.#count % 4 === 3
     const user = signsOut ? 'nobody' : random.pick(['a', 'b', 'c'].filter(other => other !== left.user))
+    await tab.run(operation => soak.start(operation), workload.profile())
     this.stays.push({ user, from: Date.now(), until: Infinity })
 
     if (way === 'expiry') server.session.expire()
@@ -35,6 +38,8 @@ export class UnnamedSessions {
       if (tries === MAX_TRIES) throw new Error(`No change by ${way} came about`, { cause: outcome })
     }
     left.until = Date.now()
+    // At once, before another request's answer can do what the change failed to.
+    await tab.run(operation => soak.start(operation), workload.profile({ forUser: user }))
     this.tally[`changes by ${way}`]++
     if (signsOut) this.tally['sign-outs']++
   }

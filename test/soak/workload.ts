@@ -95,7 +95,7 @@ export class Workload {
   }
 
   /** A read that an app makes to learn who has signed in. No write removes it, so a misfiled one is found. */
-  profile(options: Pick<Operation, 'init' | 'forUser'>): Operation {
+  profile(options: Partial<Pick<Operation, 'path' | 'init' | 'forUser'>> = {}): Operation {
     return this.#identified({ kind: 'read', entrance: 'client', path: '/r/ttl/me', ...options })
   }
 

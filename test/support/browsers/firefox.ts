@@ -23,6 +23,16 @@ const noBackgroundNetworking = {
   'toolkit.telemetry.enabled': false,
 }
 
+/** What Firefox does for its user at each tab and page load, which no page can see. */
+const noBookkeeping = {
+  'browser.chrome.site_icons': false,
+  'browser.pagethumbnails.capturing_disabled': true,
+  'browser.sessionstore.max_tabs_undo': 0,
+  'browser.translations.enable': false,
+  'places.history.enabled': false,
+  'reader.parse-on-load.enabled': false,
+}
+
 export const launchFirefox = (executablePath: string) =>
   launchWithPuppeteer('firefox', {
     browser: 'firefox',
@@ -33,6 +43,9 @@ export const launchFirefox = (executablePath: string) =>
     env: { ...process.env, MOZ_REMOTE_SETTINGS_DEVTOOLS: '1' },
     extraPrefsFirefox: {
       ...noBackgroundNetworking,
+      ...noBookkeeping,
+      // It paints its own window too, with no graphics card.
+      'layout.frame_rate': 15,
       // A worker's Cookie Store shows cookies only if its process has also loaded a page of the site.
       'dom.ipc.processCount': 1,
     },
