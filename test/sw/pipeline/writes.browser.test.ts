@@ -136,6 +136,8 @@ const writeHundreds = app =>
 test('hundreds of writes elsewhere leave the cache working', async ({ start }) => {
   const app = await start(everything('cacheFirst()', 'public: true'))
   await writeHundreds(app)
+  // Each write makes a cache for a moment. On a busy machine, storage is too slow to be used until they have gone.
+  await expect.poll(() => app.run(async () => (await caches.keys()).length)).toBeLessThan(5)
   const first = await app.fetch('/a')
   const { source, reason } = (await app.fetch('/a')).info
   expect(source, `${first.info.reason}, and then ${reason}`).toBe('cache')
