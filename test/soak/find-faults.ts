@@ -1,4 +1,5 @@
-// Runs the soak on the first release, which leaked, and on each planted fault, until it finds it. It fails unless all are found.
+// Runs the soak on the first release, which leaked, and on each planted fault. Each run ends at its first
+// find, and this fails unless all are found.
 import { spawnSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { faults } from './faults.js'

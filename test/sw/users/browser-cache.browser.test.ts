@@ -3,12 +3,13 @@ import { everything, storedPaths } from '../../support/scenes.js'
 import { become, enter, inFrame, serveUsers, setCookie, userOf } from './accounts.js'
 
 const LONG_AGO = 'Mon, 01 Jan 2024 00:00:00 GMT'
-/** For a test that only a copy in the browser's own cache can fail. */
-const needBrowserCache = skip => skip(engine === 'webkit', 'Under automation WebKit has no HTTP cache')
+/** Under automation WebKit has no HTTP cache, and so never has an earlier user's copy. */
+const hasBrowserCache = engine !== 'webkit'
+const NO_BROWSER_CACHE = 'Under automation WebKit has no HTTP cache, so nothing could leak'
 
 describe('a page that the browser has cached for one user', () => {
   test('is not what a link gives the next', async ({ start, origin, skip }) => {
-    needBrowserCache(skip)
+    skip(!hasBrowserCache, NO_BROWSER_CACHE)
     const app = await start(everything('cacheFirst()'))
     serveUsers(origin, { 'cache-control': 'private, max-age=600' })
     for (const user of ['a', 'b', null, 'a']) {
@@ -17,8 +18,7 @@ describe('a page that the browser has cached for one user', () => {
     }
   })
 
-  test('is not stored for the next, if a typed address brings it up', async ({ start, origin, skip }) => {
-    needBrowserCache(skip)
+  test('is not stored for the next, if a typed address brings it up', async ({ start, origin }) => {
     const app = await start(everything('cacheFirst()'), { listen: false })
     const date = new Date(Date.now() - 60_000).toUTCString()
     origin.on(
@@ -29,7 +29,7 @@ describe('a page that the browser has cached for one user', () => {
     await app.newTab('/home')
     await become(app, 'b')
     await app.newTab('/home')
-    expect(await storedPaths(app)).toEqual([])
+    expect(await storedPaths(app)).toEqual(hasBrowserCache ? [] : ['/home'])
     expect(await app.text('/home')).toBe('b')
   })
 
@@ -62,19 +62,18 @@ describe('another origin that validates by date', () => {
     return `{ routes: [{ match: '${api.url}/*', strategy: networkFirst() }] }`
   }
 
-  test("does not confirm one partition's copy for another", async ({ start, origin, otherOrigin, skip }) => {
-    needBrowserCache(skip)
+  test("does not confirm one partition's copy for another", async ({ start, origin, otherOrigin }) => {
     const app = await start(serveByDate(otherOrigin, origin, userOf))
     const read = () => app.text(`${otherOrigin.url}/me`, { credentials: 'include' })
     for (const user of ['a', 'b', 'a']) {
       await become(app, user)
       expect([await read(), await read()]).toEqual([user, user])
     }
-    expect(otherOrigin.requests.at(-1).status).toBe(304)
+    expect(otherOrigin.requests.at(-1).status).toBe(hasBrowserCache ? 304 : 200)
   })
 
   test("does not confirm one token's copy for another", async ({ start, origin, otherOrigin, skip }) => {
-    needBrowserCache(skip)
+    skip(!hasBrowserCache, NO_BROWSER_CACHE)
     const app = await start(serveByDate(otherOrigin, origin, ({ headers }) => headers.authorization))
     for (const authorization of ['a', 'b', 'a'])
       expect(await app.text(`${otherOrigin.url}/me`, { headers: { authorization } })).toBe(authorization)
@@ -86,7 +85,7 @@ test("an opaque response is not taken from the browser's copy for another user",
   otherOrigin,
   skip,
 }) => {
-  needBrowserCache(skip)
+  skip(!hasBrowserCache, NO_BROWSER_CACHE)
   const app = await start(
     `{ routes: [{ match: '${otherOrigin.url}/*', strategy: cacheFirst(), cacheOpaque: true }] }`,
   )
