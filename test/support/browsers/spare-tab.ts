@@ -4,9 +4,14 @@ import type { Browser, Tab } from './driver.js'
 /** Long enough for a page that answers at all. A tab that takes longer is closed, as any other. */
 const PARK_TIMEOUT_MS = 2000
 
-/** Nothing waits for the workers to go, as one that is installing may never let them. */
+/**
+ * A registration with an update on the way stays. An install may never let it go, and Chromium 156 has crashed whole
+ * as a tab left one that was being removed with a worker waiting.
+ */
 const UNREGISTER = `(async () => {
-  for (const registration of await navigator.serviceWorker.getRegistrations()) registration.unregister()
+  for (const registration of await navigator.serviceWorker.getRegistrations()) {
+    if (!registration.installing && !registration.waiting) await registration.unregister()
+  }
   return ''
 })()`
 
