@@ -8,12 +8,11 @@ export const FOR_EVERYONE = { 'cache-control': 's-maxage=60' }
 /** @param options `facts` are what a build would have found out about the site. */
 export async function release(
   version,
-  { pages = '', worker = '', files = {}, precache = '', facts = {}, before = '' } = {},
+  { pages = '', worker = '', files = {}, precache = '', facts = {} } = {},
 ) {
   const built = await plainRelease(version, {
     files,
     precache,
-    before,
     worker: `pages: serverPages(${pages}), ${worker}`,
   })
   const harness = await workerScript({ source: `self.__FRESHET_SITE__ = ${JSON.stringify(facts)}` })
