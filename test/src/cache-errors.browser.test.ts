@@ -88,18 +88,15 @@ test('a write with no worker is no fault', async ({ start }) => {
   expect(await app.events('cacheError')).toEqual([])
 })
 
-// WebKit cannot be made to stop a worker.
-test.skipIf(engine === 'webkit')(
-  'a worker that stops in mid-write is no fault',
-  async ({ start, origin }) => {
-    const app = await start(everything('cacheFirst()'))
-    const gate = origin.hold('/a')
-    const written = app.text('/a', { method: 'POST' })
-    await expect.poll(() => origin.count()).toBe(1)
-    await app.stopWorker()
-    await gate.release()
-    await written
-    await app.run(() => client.cache.flush())
-    expect(await app.events('cacheError')).toEqual([])
-  },
-)
+test('a worker that stops in mid-write is no fault', async ({ start, origin, skip }) => {
+  skip(engine === 'webkit', 'WebKit cannot be made to stop a worker')
+  const app = await start(everything('cacheFirst()'))
+  const gate = origin.hold('/a')
+  const written = app.text('/a', { method: 'POST' })
+  await expect.poll(() => origin.count()).toBe(1)
+  await app.stopWorker()
+  await gate.release()
+  await written
+  await app.run(() => client.cache.flush())
+  expect(await app.events('cacheError')).toEqual([])
+})

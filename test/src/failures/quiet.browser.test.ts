@@ -183,20 +183,17 @@ test('a sandboxed frame and a web worker are quiet', async ({ start, origin }) =
   ])
 })
 
-// Of the three, only Firefox lets a test change this setting while it runs.
-test.runIf(engine === 'firefox')(
-  'a site whose storage the user blocks is quiet',
-  async ({ start, origin }) => {
-    const app = await start('{}', watched)
-    await runInFirefoxItself(
-      app.page,
-      `Services.perms.addFromPrincipal(
+test('a site whose storage the user blocks is quiet', async ({ start, origin, skip }) => {
+  skip(engine !== 'firefox', 'only Firefox lets a test change this setting while it runs')
+  const app = await start('{}', watched)
+  await runInFirefoxItself(
+    app.page,
+    `Services.perms.addFromPrincipal(
       Services.scriptSecurityManager.createContentPrincipalFromOrigin('${origin.url}'), 'cookie', Services.perms.DENY_ACTION)`,
-    )
-    await openWatched(app, origin)
-    await makeClient(app)
-    expect(await app.run(() => client.ready)).toMatchObject({ linked: false })
-    expect([await app.text('/a'), await app.text('/a')]).toEqual(['/a#1', '/a#2'])
-    expect(await errorsIn(app)).toEqual([])
-  },
-)
+  )
+  await openWatched(app, origin)
+  await makeClient(app)
+  expect(await app.run(() => client.ready)).toMatchObject({ linked: false })
+  expect([await app.text('/a'), await app.text('/a')]).toEqual(['/a#1', '/a#2'])
+  expect(await errorsIn(app)).toEqual([])
+})

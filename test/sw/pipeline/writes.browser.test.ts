@@ -135,9 +135,12 @@ const writeHundreds = app =>
 
 test('hundreds of writes elsewhere leave the cache working', async ({ start }) => {
   const app = await start(everything('cacheFirst()', 'public: true'))
+  const begunAt = Date.now()
   await writeHundreds(app)
   // Each write makes a cache for a moment. On a busy machine, storage is too slow to be used until they have gone.
   await expect.poll(() => app.run(async () => (await caches.keys()).length)).toBeLessThan(5)
+  // However long that took, the writes must still be pending.
+  await shiftClock(app, (begunAt - Date.now()) / 1000)
   const first = await app.fetch('/a')
   const { source, reason } = (await app.fetch('/a')).info
   expect(source, `${first.info.reason}, and then ${reason}`).toBe('cache')
@@ -145,6 +148,13 @@ test('hundreds of writes elsewhere leave the cache working', async ({ start }) =
 
 test('a personal answer is reused again once the page has told of the end of them all', async ({ start }) => {
   const app = await start(everything('cacheFirst()'))
+  // So that no write ends by lapse of time: the uptime stands still, and no long timer fires.
+  await app.inWorker(() => {
+    const now = performance.now()
+    const { setTimeout } = self
+    performance.now = () => now
+    self.setTimeout = (work, ms) => (ms >= 30_000 ? 0 : setTimeout(work, ms))
+  })
   await writeHundreds(app)
   await expect.poll(async () => (await app.fetch('/a')).info.source).toBe('cache')
 })
