@@ -18,6 +18,6 @@ for engine in webkit firefox chromium; do
     "FRESHET_BROWSER=$engine npm run -s parity -- --scenarios 1000"
   )
 done
-side_by_side 2 "${runs[@]}"
+side_by_side 2 "${runs[@]}" 'npm run -s soak -- --calls 5000 --users both'
 
 finish
