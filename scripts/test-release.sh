@@ -4,6 +4,10 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/steps.sh
 
+# The npm that runs this script. The one on PATH would be an old one that a dev dependency brings.
+npm() { node "$npm_execpath" "$@"; }
+export -f npm
+
 step 'npm run -s test:scale'
 step 'FRESHET_EXCLUSIVE=1 npm run -s test:browser'
 
